@@ -1,0 +1,85 @@
+//! Exact derivatives. Across a jump they are those of the two sides, without the delta.
+
+use std::f64::consts::FRAC_2_SQRT_PI;
+
+use super::{Binary, Expr, Op, Unary, Var};
+
+impl Expr {
+    /// ∂/∂`var`, with every other variable held fixed.
+    pub fn partial(&self, var: Var) -> Expr {
+        self.chain_rule(|v| f64::from(v == var).into())
+    }
+
+    /// d/dx along `axis`, through the fields too.
+    pub fn d(&self, axis: usize) -> Expr {
+        self.chain_rule(|v| match v {
+            Var::Field(field, derivative) => Var::Field(field, derivative.along(axis)).into(),
+            _ => f64::from(v == Var::X(axis)).into(),
+        })
+    }
+
+    pub fn grad(&self, dim: usize) -> Vec<Expr> {
+        (0..dim).map(|i| self.d(i)).collect()
+    }
+
+    pub fn laplace(&self, dim: usize) -> Expr {
+        Self::div(&self.grad(dim))
+    }
+
+    pub fn div(vector: &[Expr]) -> Expr {
+        vector.iter().enumerate().map(|(i, v)| v.d(i)).sum()
+    }
+
+    fn chain_rule(&self, seed: impl Fn(Var) -> Expr) -> Expr {
+        self.fold(|y, tangents: Op<&Expr>| match (y.op(), tangents) {
+            (Op::Var(v), _) => seed(*v),
+            _ if tangents.operands().all(|t| t.is_zero()) => 0.0.into(),
+            (Op::Unary(f, a), Op::Unary(_, da)) => slope(*f, a, y) * da,
+            (Op::Binary(f, a, b), Op::Binary(_, da, db)) => binary(*f, [a, b], [da, db], y),
+            (Op::Select(c, ..), Op::Select(_, da, db)) => c.select(da, db),
+            _ => unreachable!("the tangents have the shape of the node"),
+        })
+    }
+}
+
+/// f′(a), where y = f(a).
+fn slope(f: Unary, a: &Expr, y: &Expr) -> Expr {
+    use Unary::*;
+    let one = Expr::from(1.0);
+    match f {
+        Neg => -one,
+        Not | Sign | Floor => 0.0.into(),
+        Sin => a.apply(Cos),
+        Cos => -a.apply(Sin),
+        Tan => one + y.pow(2.0),
+        Asin => (one - a.pow(2.0)).pow(-0.5),
+        Acos => -(one - a.pow(2.0)).pow(-0.5),
+        Atan => &one / (&one + a.pow(2.0)),
+        Sinh => a.apply(Cosh),
+        Cosh => a.apply(Sinh),
+        // 1 − tanh² would cancel in the tails.
+        Tanh => a.apply(Sech).pow(2.0),
+        Sech => -(y * a.apply(Tanh)),
+        Exp => y.clone(),
+        Log => one / a,
+        Sqrt => Expr::from(0.5) / y,
+        Abs => a.apply(Sign),
+        Erf => (-a.pow(2.0)).apply(Exp) * FRAC_2_SQRT_PI,
+    }
+}
+
+fn binary(f: Binary, [a, b]: [&Expr; 2], [da, db]: [&Expr; 2], y: &Expr) -> Expr {
+    use Binary::*;
+    match f {
+        Add => da + db,
+        Sub => da - db,
+        Mul => da * b + a * db,
+        Div => (da - y * db) / b,
+        Pow if db.is_zero() => b * a.pow(b - 1.0) * da,
+        Pow => y * (db * a.apply(Unary::Log) + b * da / a),
+        Atan2 => (b * da - a * db) / (a.pow(2.0) + b.pow(2.0)),
+        Min => a.combine(Less, b).select(da, db),
+        Max => a.combine(Less, b).select(db, da),
+        Less | LessEq | Equal | And | Or => 0.0.into(),
+    }
+}

@@ -1,0 +1,166 @@
+//! Building expressions. Constants fold and neutral operands vanish, so that a derivative which is
+//! zero also looks zero.
+
+use std::iter::{Product, Sum};
+use std::ops::{Add, Div, Mul, Neg, Sub};
+
+use super::{Binary, Expr, Op, Unary, Var};
+
+impl Expr {
+    pub fn new(op: Op<Expr>) -> Self {
+        simplified(&op).unwrap_or_else(|| Self::raw(op))
+    }
+
+    pub fn x(axis: usize) -> Self {
+        Var::X(axis).into()
+    }
+
+    pub fn apply(&self, f: Unary) -> Self {
+        Self::new(Op::Unary(f, self.clone()))
+    }
+
+    pub fn combine(&self, f: Binary, other: impl Into<Expr>) -> Self {
+        Self::new(Op::Binary(f, self.clone(), other.into()))
+    }
+
+    pub fn pow(&self, exponent: impl Into<Expr>) -> Self {
+        self.combine(Binary::Pow, exponent)
+    }
+
+    /// `then` where this is true, and `otherwise` elsewhere.
+    pub fn select(&self, then: impl Into<Expr>, otherwise: impl Into<Expr>) -> Self {
+        Self::new(Op::Select(self.clone(), then.into(), otherwise.into()))
+    }
+
+    /// |x − center|²
+    pub fn distance_squared(center: &[f64]) -> Self {
+        center.iter().enumerate().map(|(i, &c)| (Self::x(i) - c).pow(2.0)).sum()
+    }
+
+    fn negated(&self) -> Option<&Expr> {
+        if let Op::Unary(Unary::Neg, a) = self.op() { Some(a) } else { None }
+    }
+}
+
+fn simplified(op: &Op<Expr>) -> Option<Expr> {
+    match op {
+        Op::Const(_) | Op::Var(_) => None,
+        Op::Unary(f, a) => match (f, a.as_constant()) {
+            (_, Some(a)) => Some(f.apply(a).into()),
+            (Unary::Neg, _) => a.negated().cloned(),
+            _ => None,
+        },
+        Op::Binary(f, a, b) => binary(*f, a, b),
+        Op::Select(_, a, b) if a == b => Some(a.clone()),
+        Op::Select(c, a, b) => c.as_constant().map(|c| if c != 0.0 { a } else { b }.clone()),
+    }
+}
+
+fn binary(f: Binary, a: &Expr, b: &Expr) -> Option<Expr> {
+    use Binary::*;
+    Some(match (f, a.as_constant(), b.as_constant()) {
+        (_, Some(a), Some(b)) => f.apply(a, b).into(),
+        (Add | Sub, _, Some(0.0)) | (Mul | Div | Pow, _, Some(1.0)) => a.clone(),
+        (Add, Some(0.0), _) | (Mul, Some(1.0), _) => b.clone(),
+        (Sub, Some(0.0), _) | (Mul, Some(-1.0), _) => -b,
+        (Mul | Div, _, Some(-1.0)) => -a,
+        (Mul | Div, Some(0.0), _) | (Mul, _, Some(0.0)) => 0.0.into(),
+        (Pow, _, Some(0.0)) => 1.0.into(),
+        (Sub, ..) if a == b => 0.0.into(),
+        (Add, _, Some(c)) if c < 0.0 => a - -c,
+        (Sub, _, Some(c)) if c < 0.0 => a + -c,
+        (Mul, None, Some(_)) => b * a,
+        (Pow, _, Some(2.0)) => match a.op() {
+            // The square of a norm is smooth at its centre; the square root is not.
+            Op::Unary(Unary::Sqrt, inner) if is_sum_of_squares(inner) => inner.clone(),
+            _ => return None,
+        },
+        (Add, ..) => a - b.negated()?,
+        (Sub, ..) => a + b.negated()?,
+        (Mul | Div, ..) => match (a.negated(), b.negated()) {
+            (Some(a), _) => -a.combine(f, b),
+            (_, Some(b)) => -a.combine(f, b),
+            _ => return None,
+        },
+        _ => return None,
+    })
+}
+
+fn is_sum_of_squares(expr: &Expr) -> bool {
+    let mut terms = vec![expr];
+    // Shared operands can make the tree far larger than the graph.
+    for _ in 0..4096 {
+        match terms.pop().map(Expr::op) {
+            None => return true,
+            Some(Op::Binary(Binary::Add, a, b)) => terms.extend([a, b]),
+            Some(Op::Binary(Binary::Pow, _, p)) if p.as_constant() == Some(2.0) => {}
+            Some(Op::Binary(Binary::Mul, a, b)) if a == b => {}
+            Some(Op::Const(c)) if *c >= 0.0 => {}
+            _ => return false,
+        }
+    }
+    false
+}
+
+impl From<f64> for Expr {
+    fn from(c: f64) -> Self {
+        // Adding zero turns −0 into 0, so that both are one node.
+        Self::raw(Op::Const(c + 0.0))
+    }
+}
+
+impl From<Var> for Expr {
+    fn from(v: Var) -> Self {
+        Self::raw(Op::Var(v))
+    }
+}
+
+impl From<&Expr> for Expr {
+    fn from(expr: &Expr) -> Self {
+        expr.clone()
+    }
+}
+
+macro_rules! operators {
+    ($($name:ident $method:ident),*) => {$(
+        impl<T: Into<Expr>> $name<T> for &Expr {
+            type Output = Expr;
+            fn $method(self, other: T) -> Expr {
+                self.combine(Binary::$name, other)
+            }
+        }
+        impl<T: Into<Expr>> $name<T> for Expr {
+            type Output = Expr;
+            fn $method(self, other: T) -> Expr {
+                self.combine(Binary::$name, other)
+            }
+        }
+    )*};
+}
+operators!(Add add, Sub sub, Mul mul, Div div);
+
+impl Neg for &Expr {
+    type Output = Expr;
+    fn neg(self) -> Expr {
+        self.apply(Unary::Neg)
+    }
+}
+
+impl Neg for Expr {
+    type Output = Expr;
+    fn neg(self) -> Expr {
+        -&self
+    }
+}
+
+impl Sum for Expr {
+    fn sum<I: Iterator<Item = Expr>>(terms: I) -> Expr {
+        terms.fold(0.0.into(), |sum, term| sum + term)
+    }
+}
+
+impl Product for Expr {
+    fn product<I: Iterator<Item = Expr>>(factors: I) -> Expr {
+        factors.fold(1.0.into(), |product, factor| product * factor)
+    }
+}

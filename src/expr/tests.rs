@@ -1,0 +1,67 @@
+use tch::Tensor;
+
+use super::{Binary::*, Unary::*, *};
+
+/// Every operation, on operands for which it is defined and smooth near the points used below.
+fn every_operation() -> Vec<Expr> {
+    let (a, b) = (Expr::x(0) * Expr::x(1) + 0.1, Expr::x(0) + Expr::x(1).pow(2.0) + 0.2);
+    let unary = [
+        Neg, Not, Sin, Cos, Tan, Asin, Acos, Atan, Sinh, Cosh, Tanh, Sech, Exp, Log, Sqrt, Abs, Sign, Floor,
+        Erf,
+    ];
+    let binary = [Add, Sub, Mul, Div, Pow, Atan2, Min, Max, Less, LessEq, Equal, And, Or];
+    let with_constants = |f| [a.combine(f, &b), a.combine(f, 1.5), Expr::from(1.5).combine(f, &b)];
+    let select = a.combine(Less, 0.3).select(&a, &b);
+    unary
+        .map(|f| a.apply(f))
+        .into_iter()
+        .chain(binary.into_iter().flat_map(with_constants))
+        .chain([select])
+        .collect()
+}
+
+const POINTS: [[f64; 2]; 2] = [[0.3, 0.4], [0.7, 0.5]];
+
+#[test]
+fn derivatives_match_differences() {
+    let h = 1e-6;
+    for expr in every_operation().into_iter().flat_map(|e| [e.d(1), e]) {
+        for [x, y] in POINTS {
+            let difference = (expr.at(&[x + h, y]) - expr.at(&[x - h, y])) / (2.0 * h);
+            assert!((expr.d(0).at(&[x, y]) - difference).abs() < 1e-6 * (1.0 + difference.abs()), "{expr:?}");
+        }
+    }
+}
+
+#[test]
+fn tensors_agree_with_numbers() {
+    let columns = [0, 1].map(|i| Tensor::from_slice(&POINTS.map(|p| p[i])));
+    for expr in every_operation() {
+        let column = |v| columns[usize::from(v == Var::X(1))].shallow_clone();
+        let values = Tape::new([&expr]).on_tensors(&columns[0], column).remove(0);
+        for (k, point) in POINTS.iter().enumerate() {
+            assert!((values.double_value(&[k as i64]) - expr.at(point)).abs() < 1e-14, "{expr:?}");
+        }
+    }
+}
+
+#[test]
+fn derivatives_pass_through_fields() {
+    let u = Expr::from(Field::U.value());
+    assert_eq!((Expr::x(0) * &u).d(0).text(2), "u + x*u_x");
+    assert_eq!(u.d(1).d(0).text(2), "u_xy");
+}
+
+#[test]
+fn a_long_sum_needs_no_stack() {
+    let sum: Expr = (1..=50_000).map(|k| Expr::x(0) * f64::from(k)).sum();
+    assert_eq!(sum.d(0).as_constant(), Some(50_000.0 * 50_001.0 / 2.0));
+}
+
+#[test]
+fn expressions_survive_storage() {
+    for expr in every_operation() {
+        assert_eq!(serde_json::from_str::<Expr>(&serde_json::to_string(&expr).unwrap()).unwrap(), expr);
+    }
+    assert!(serde_json::from_str::<Expr>(r#"[{"unary": ["sin", 0]}]"#).is_err());
+}

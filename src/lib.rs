@@ -1,0 +1,14 @@
+//! goalpost solves a PDE with neural networks for one number, and gives that number an error bar.
+#![allow(dead_code, unused)]
+
+mod expr;
+
+mod geometry;
+
+mod language;
+
+mod problem;
+
+mod settings;
+
+mod solve;

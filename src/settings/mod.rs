@@ -1,0 +1,97 @@
+//! How to solve, as the script chose it. `None` leaves a value to the solver, and is written `auto`.
+
+use serde::{Deserialize, Serialize};
+
+use crate::expr::Expr;
+use crate::geometry::Sequence;
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub seed: u64,
+    /// `None` asks for no tolerance, and needs `primal.train.epochs`.
+    pub tolerance: Option<f64>,
+    /// In seconds; `None` is no limit.
+    pub time_limit: Option<f64>,
+    /// Stops after this many solver steps. It repeats a run that the clock ended.
+    pub step_limit: Option<u64>,
+    pub primal: Learner,
+    /// With `like = primal` already applied.
+    pub adjoint: Learner,
+    pub resample: Resample,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Learner {
+    pub network: NetworkSettings,
+    pub train: Train,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct NetworkSettings {
+    pub kind: Kind,
+    pub width: Option<usize>,
+    /// Hidden layers of an mlp.
+    pub layers: Option<usize>,
+    /// Two-layer blocks of a resnet, after its input layer.
+    pub blocks: Option<usize>,
+    pub activation: Activation,
+    /// `none` is an empty list.
+    pub features: Option<Vec<Expr>>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Train {
+    pub method: Method,
+    /// Gauss–Newton for a PINN, Adam for Deep Ritz.
+    pub optimizer: Option<Optimizer>,
+    /// Gauss–Newton's step.
+    pub step: Option<Step>,
+    /// Warm-up included.
+    pub epochs: Option<usize>,
+    pub warmup: usize,
+    pub learning_rate: Option<f64>,
+    /// The factor by which Adam's learning rate falls over 1000 epochs; 1 keeps it.
+    pub decay: Option<f64>,
+    pub interior: Option<usize>,
+    pub boundary: Option<usize>,
+    pub points: Option<Sequence>,
+    /// The paper's λ, in the script's units.
+    pub penalty: Option<f64>,
+    pub precision: Precision,
+    pub log_every: Option<usize>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Resample {
+    /// Ascending. With neither this nor `every`, the solver resamples when it sees the need.
+    pub at: Vec<usize>,
+    pub every: Option<usize>,
+    pub mode: Mode,
+    /// Interior points drawn each time.
+    pub count: Option<usize>,
+    pub candidates: Option<usize>,
+    /// The uniform share of the density.
+    pub floor: Option<f64>,
+    pub weighted: Option<bool>,
+    pub boundary: Option<bool>,
+    pub indicator: Indicator,
+}
+
+macro_rules! choices {
+    ($($name:ident { $first:ident, $($other:ident),* })*) => {$(
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+        #[serde(rename_all = "snake_case")]
+        pub enum $name { #[default] $first, $($other),* }
+    )*};
+}
+
+choices! {
+    Kind { Mlp, Resnet }
+    Activation { Tanh, Gelu, Sin, Silu }
+    Method { Pinn, Ritz }
+    Optimizer { GaussNewton, Adam, Lbfgs }
+    Step { Damped, Svd }
+    Precision { F64, F32 }
+    Mode { Replace, Add }
+    Indicator { Strong, Localized, Simple, Residual, Uniform, None }
+}

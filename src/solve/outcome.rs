@@ -1,0 +1,64 @@
+use serde::{Deserialize, Serialize};
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// The tolerance was met.
+    Converged,
+    /// The epochs ran, and no tolerance was asked for.
+    Finished,
+    /// A budget ended or progress stalled. The values and their error bars still hold.
+    NotConverged,
+    /// Stopped from outside; the run can be resumed.
+    Interrupted,
+    /// Training or the machine failed.
+    Failed,
+}
+
+/// The answer of a run.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    pub status: Status,
+    /// Why the run ended.
+    pub reason: String,
+    /// What limits a run that stopped short, and what to try.
+    pub advice: Option<String>,
+    /// Epochs of the primal network.
+    pub epochs: usize,
+    pub seconds: f64,
+    /// Solver steps taken. Where the clock ended the run, this `step_limit` repeats it.
+    pub steps: u64,
+    /// In the script's order. Empty where a run ended before its first estimate.
+    pub goals: Vec<GoalResult>,
+    /// ‖u − u_θ‖ / ‖u‖ in L², where the script gives `exact`.
+    pub l2_error: Option<f64>,
+    pub(crate) timed_out: bool,
+}
+
+/// One goal's value and error bar.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct GoalResult {
+    pub name: String,
+    /// `network_value + eta`.
+    pub value: f64,
+    /// An estimated bound on the error of `value`; `f64::MAX` where none can be given.
+    pub error_bar: f64,
+    /// J(u_θ).
+    pub network_value: f64,
+    /// The estimate of J(u) − J(u_θ).
+    pub eta: f64,
+    /// What the tolerance is relative to: ∫ |j u|, or the like.
+    pub scale: f64,
+    /// ∫ |μ| / |η|, for the indicator that the script resamples by.
+    pub indicator_index: Option<f64>,
+    /// The true value, from the script's `reference` or `exact`.
+    pub reference: Option<f64>,
+    /// `reference - value`.
+    pub error: Option<f64>,
+    /// `eta / (reference - network_value)`.
+    pub effectivity: Option<f64>,
+}
