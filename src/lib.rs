@@ -9,6 +9,8 @@ mod language;
 
 mod problem;
 
+mod report;
+
 mod settings;
 
 mod solve;
