@@ -4,6 +4,7 @@
 mod derivative;
 mod display;
 mod graph;
+mod hoist;
 mod op;
 mod simplify;
 mod tape;

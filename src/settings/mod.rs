@@ -74,7 +74,7 @@ pub struct Resample {
     pub floor: Option<f64>,
     pub weighted: Option<bool>,
     pub boundary: Option<bool>,
-    pub indicator: Indicator,
+    pub indicator: Option<Indicator>,
 }
 
 macro_rules! choices {

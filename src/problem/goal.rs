@@ -1,0 +1,79 @@
+use crate::expr::{Expr, Field, Tape, Var};
+use crate::geometry::Region;
+
+/// A function of integrals and point values of u.
+#[derive(Clone, Debug)]
+pub struct Goal {
+    pub name: String,
+    /// In `Var::Term`. An average is a quotient of two terms.
+    pub outer: Expr,
+    pub terms: Vec<Term>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Term {
+    /// Over the domain, of an expression in x, u and ∇u. A region is a factor of it.
+    Interior(Expr),
+    /// Over these parts of the boundary, of an expression in x, the normal, u and ∂ₙu.
+    Boundary(Vec<usize>, Expr),
+    /// u at a point of the domain or its boundary.
+    Point(Vec<f64>),
+}
+
+impl Term {
+    pub fn integrand(&self, region: Region) -> Expr {
+        match (self, region) {
+            (Self::Interior(q), Region::Interior) => q.clone(),
+            (Self::Boundary(parts, q), Region::Part(part)) if parts.contains(&part) => q.clone(),
+            _ => 0.0.into(),
+        }
+    }
+
+    pub fn depends_on_u(&self) -> bool {
+        match self {
+            Self::Interior(q) | Self::Boundary(_, q) => q.depends_on(|v| Field::U.owns(v)),
+            Self::Point(_) => true,
+        }
+    }
+
+    pub(super) fn text(&self, dim: usize) -> String {
+        match self {
+            Self::Interior(q) => format!("integral({})", q.text(dim)),
+            Self::Boundary(_, q) => format!("integral({}) on its part of the boundary", q.text(dim)),
+            Self::Point(at) => format!("u at {at:?}"),
+        }
+    }
+}
+
+impl Goal {
+    /// The value of `expr`, a function of the terms.
+    pub fn evaluate(expr: &Expr, terms: &[f64]) -> f64 {
+        Tape::new([expr]).run(|v| if let Var::Term(k) = v { terms[k] } else { f64::NAN })[0]
+    }
+
+    /// ∂J/∂term, at these values of the terms.
+    pub fn weights(&self, terms: &[f64]) -> Vec<f64> {
+        (0..terms.len()).map(|k| Self::evaluate(&self.outer.partial(Var::Term(k)), terms)).collect()
+    }
+
+    /// The weighted sum of the terms' integrands on a region.
+    pub fn integrand(&self, region: Region, weights: &[Expr]) -> Expr {
+        let varying = self.terms.iter().zip(weights).filter(|(term, _)| term.depends_on_u());
+        varying.map(|(term, weight)| weight * term.integrand(region)).sum()
+    }
+
+    /// Whether J′(u) is the same for every u.
+    pub fn is_linear(&self) -> bool {
+        let owns = |v| match v {
+            Var::Term(k) => self.terms[k].depends_on_u(),
+            _ => Field::U.owns(v),
+        };
+        let linear =
+            |q: &Expr| q.vars().into_iter().filter(|&v| owns(v)).all(|v| !q.partial(v).depends_on(owns));
+        linear(&self.outer)
+            && self.terms.iter().all(|term| match term {
+                Term::Interior(q) | Term::Boundary(_, q) => linear(q),
+                Term::Point(_) => true,
+            })
+    }
+}
