@@ -1,0 +1,44 @@
+use std::fmt::Display;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::FORMAT;
+
+/// Why an archive cannot be read or written. Each message names the file.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("cannot read {0}: {1}")]
+    Read(PathBuf, io::Error),
+    #[error("cannot write {0}: {1}")]
+    Write(PathBuf, io::Error),
+    #[error("{0} is damaged: {1}")]
+    Damaged(PathBuf, String),
+    #[error("{0} has format {1}, and this goalpost reads formats up to {FORMAT}; install a newer goalpost")]
+    Newer(PathBuf, u64),
+    #[error("{0} is not a goalpost archive: {why}", why = if .0.exists() { "it holds no result.json" } else { "there is no such folder" })]
+    NotAnArchive(PathBuf),
+    #[error("{0} is a study; name the folder of one of its cases")]
+    NotARun(PathBuf),
+    #[error("{0} holds no solution yet; `goalpost resume` continues the run")]
+    NoSolution(PathBuf),
+    #[error(
+        "{0} is not empty, and a run never writes over anything; choose another --out, or `goalpost resume` it"
+    )]
+    Occupied(PathBuf),
+    #[error("another process is writing {0}")]
+    Locked(PathBuf),
+}
+
+impl Error {
+    pub fn damaged(path: &Path, cause: impl Display) -> Self {
+        Self::Damaged(path.into(), cause.to_string())
+    }
+}
+
+pub fn check_format(path: &Path, format: Option<u64>) -> Result<(), Error> {
+    match format {
+        None | Some(0) => Err(Error::damaged(path, "it names no format")),
+        Some(newer) if newer > FORMAT => Err(Error::Newer(path.into(), newer)),
+        Some(_) => Ok(()),
+    }
+}

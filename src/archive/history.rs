@@ -1,0 +1,68 @@
+//! `history.csv`: a row for each goal and logged epoch.
+
+use std::path::Path;
+
+use serde::Deserialize;
+
+use super::Error;
+use super::files::{self, cell};
+use crate::solve::Row;
+
+pub const HEADER: &str =
+    "epoch,seconds,loss,points,network_value,eta,eta_simple,eta_localized,error_bar,error,goal\n";
+
+#[derive(Deserialize)]
+struct Line {
+    epoch: usize,
+    seconds: f64,
+    loss: Option<f64>,
+    points: usize,
+    network_value: Option<f64>,
+    eta: Option<f64>,
+    eta_simple: Option<f64>,
+    eta_localized: Option<f64>,
+    error_bar: Option<f64>,
+    error: Option<f64>,
+    goal: String,
+}
+
+pub fn lines(rows: &[Row]) -> Vec<u8> {
+    files::csv_bytes(rows.iter().map(|row| {
+        vec![
+            row.epoch.to_string(),
+            format!("{:.3}", row.seconds),
+            cell(row.loss),
+            row.points.to_string(),
+            cell(row.network_value),
+            cell(row.eta),
+            cell(row.eta_simple),
+            cell(row.eta_localized),
+            cell(row.error_bar),
+            cell(row.error),
+            row.goal.clone(),
+        ]
+    }))
+}
+
+pub fn read(path: &Path) -> Result<Vec<Row>, Error> {
+    let bytes = files::read(path)?;
+    // A run that is still going, or was killed, may have left half a row.
+    let whole = bytes.iter().rposition(|&byte| byte == b'\n').map_or(0, |end| end + 1);
+    let row = |line: csv::Result<Line>| {
+        let line = line.map_err(|cause| Error::damaged(path, cause))?;
+        Ok(Row {
+            goal: line.goal,
+            epoch: line.epoch,
+            seconds: line.seconds,
+            loss: line.loss.unwrap_or(f64::NAN),
+            points: line.points,
+            network_value: line.network_value.unwrap_or(f64::NAN),
+            eta: line.eta.unwrap_or(f64::NAN),
+            eta_simple: line.eta_simple,
+            eta_localized: line.eta_localized,
+            error_bar: line.error_bar.map_or(f64::MAX, |bar| bar.min(f64::MAX)),
+            error: line.error,
+        })
+    };
+    csv::Reader::from_reader(&bytes[..whole]).deserialize().map(row).collect()
+}

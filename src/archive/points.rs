@@ -1,0 +1,70 @@
+//! `points/`: the collocation points, in one CSV file for each epoch at which they changed.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::files::{self, cell};
+use super::{Error, POINTS};
+use crate::geometry::Points;
+
+/// The collocation points from one epoch on. Normals are not stored.
+#[derive(Clone, Debug, PartialEq)]
+pub struct PointSet {
+    pub interior: Points,
+    pub boundary: Points,
+}
+
+pub fn path(archive: &Path, epoch: usize) -> PathBuf {
+    archive.join(POINTS).join(format!("epoch-{epoch:06}.csv"))
+}
+
+/// Ascending.
+pub fn epochs(archive: &Path) -> Result<Vec<usize>, Error> {
+    let dir = archive.join(POINTS);
+    let entries = fs::read_dir(&dir).map_err(|cause| Error::Read(dir, cause))?;
+    let epoch = |entry: fs::DirEntry| {
+        entry.file_name().to_str()?.strip_prefix("epoch-")?.strip_suffix(".csv")?.parse().ok()
+    };
+    let mut epochs: Vec<usize> = entries.flatten().filter_map(epoch).collect();
+    epochs.sort_unstable();
+    Ok(epochs)
+}
+
+pub fn write(archive: &Path, epoch: usize, interior: &Points, boundary: &Points) -> Result<(), Error> {
+    let dim = interior.dim;
+    let axis = |i: usize| if dim <= 3 { ["x", "y", "z"][i].into() } else { format!("x{}", i + 1) };
+    let header = (0..dim).map(axis).chain(["weight".into(), "region".into()]).collect();
+    let rows = [(interior, "interior"), (boundary, "boundary")].into_iter().flat_map(|(points, region)| {
+        (0..points.len()).map(move |i| {
+            let numbers = points.at(i).iter().chain([&points.weight[i]]);
+            numbers.map(|&number| cell(number)).chain([region.into()]).collect()
+        })
+    });
+    files::write_atomically(&path(archive, epoch), &files::csv_bytes(std::iter::once(header).chain(rows)))
+}
+
+pub fn read(archive: &Path, epoch: usize) -> Result<PointSet, Error> {
+    let path = path(archive, epoch);
+    let bytes = files::read(&path)?;
+    let mut reader = csv::Reader::from_reader(&bytes[..]);
+    let columns = reader.headers().map_err(|cause| Error::damaged(&path, cause))?.len();
+    if columns < 3 {
+        return Err(Error::damaged(&path, "it lacks columns"));
+    }
+    let dim = columns - 2;
+    let mut set = PointSet { interior: Points::empty(dim), boundary: Points::empty(dim) };
+    for (i, row) in reader.records().enumerate() {
+        let row = row.map_err(|cause| Error::damaged(&path, cause))?;
+        let bad = || Error::damaged(&path, format!("line {} is not a point", i + 2));
+        let points = match &row[dim + 1] {
+            "interior" => &mut set.interior,
+            "boundary" => &mut set.boundary,
+            _ => return Err(bad()),
+        };
+        for axis in 0..dim {
+            points.x.push(row[axis].parse().map_err(|_| bad())?);
+        }
+        points.weight.push(row[dim].parse().map_err(|_| bad())?);
+    }
+    Ok(set)
+}

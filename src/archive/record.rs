@@ -1,0 +1,146 @@
+//! What `result.json` holds.
+
+use serde::{Deserialize, Serialize};
+
+use crate::solve::{GoalResult, Outcome, Status};
+
+/// The archive format that this version writes. It reads every earlier one.
+pub const FORMAT: u64 = 1;
+
+/// The `result.json` of a run.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RunResult {
+    pub format: u64,
+    pub title: String,
+    pub status: Status,
+    pub reason: String,
+    pub advice: Option<String>,
+    pub epochs: usize,
+    pub seconds: f64,
+    /// In the script's order. Empty where a run ended before its first estimate.
+    #[serde(with = "by_name")]
+    pub goals: Vec<(String, GoalRecord)>,
+    pub l2_error: Option<f64>,
+    pub provenance: Provenance,
+}
+
+/// The fields of [`GoalResult`], fixed here so that the format outlives changes to the solver.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct GoalRecord {
+    pub value: f64,
+    /// `f64::MAX` where there is no bound.
+    pub error_bar: f64,
+    pub network_value: f64,
+    pub eta: f64,
+    pub scale: f64,
+    pub indicator_index: Option<f64>,
+    pub reference: Option<f64>,
+    pub error: Option<f64>,
+    pub effectivity: Option<f64>,
+}
+
+/// What made an archive.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Provenance {
+    pub goalpost: String,
+    pub libtorch: String,
+    pub device: String,
+    pub threads: usize,
+    pub precision: String,
+    pub seed: u64,
+    /// The words of the command that started the run.
+    pub command: Vec<String>,
+    /// When it started, in UTC.
+    pub date: String,
+    /// Each `NAME=VALUE` that `resume --set` has applied, in order.
+    pub extended: Vec<String>,
+}
+
+impl RunResult {
+    /// A result with no answer in it.
+    pub fn empty(title: &str, status: Status, reason: &str, provenance: &Provenance) -> Self {
+        Self {
+            format: FORMAT,
+            title: title.into(),
+            status,
+            reason: reason.into(),
+            advice: None,
+            epochs: 0,
+            seconds: 0.0,
+            goals: Vec::new(),
+            l2_error: None,
+            provenance: provenance.clone(),
+        }
+    }
+
+    pub fn new(title: &str, outcome: &Outcome, provenance: &Provenance) -> Self {
+        let named = |goal: &GoalResult| Some((goal.name.clone(), GoalRecord::new(goal)?));
+        Self {
+            advice: outcome.advice.clone(),
+            epochs: outcome.epochs,
+            seconds: outcome.seconds,
+            goals: outcome.goals.iter().filter_map(named).collect(),
+            l2_error: outcome.l2_error.filter(|error| error.is_finite()),
+            ..Self::empty(title, outcome.status, &outcome.reason, provenance)
+        }
+    }
+
+    pub fn goal(&self, name: &str) -> Option<&GoalRecord> {
+        self.goals.iter().find(|(known, _)| known == name).map(|(_, goal)| goal)
+    }
+
+    /// Whether the run came to its own end, so that `resume` has nothing to add.
+    pub fn is_complete(&self) -> bool {
+        !matches!(self.status, Status::Interrupted | Status::Failed)
+    }
+}
+
+impl GoalRecord {
+    /// JSON has no infinity, so a value that is not finite is no answer.
+    fn new(goal: &GoalResult) -> Option<Self> {
+        let finite = |number: Option<f64>| number.filter(|number| number.is_finite());
+        Some(Self {
+            value: finite(Some(goal.value))?,
+            error_bar: finite(Some(goal.error_bar)).unwrap_or(f64::MAX),
+            network_value: finite(Some(goal.network_value))?,
+            eta: finite(Some(goal.eta))?,
+            scale: finite(Some(goal.scale))?,
+            indicator_index: finite(goal.indicator_index),
+            reference: finite(goal.reference),
+            error: finite(goal.error),
+            effectivity: finite(goal.effectivity),
+        })
+    }
+}
+
+/// A status as `result.json` spells it.
+pub fn status_name(status: Status) -> &'static str {
+    match status {
+        Status::Converged => "converged",
+        Status::Finished => "finished",
+        Status::NotConverged => "not_converged",
+        Status::Interrupted => "interrupted",
+        Status::Failed => "failed",
+    }
+}
+
+pub fn to_json(result: &impl Serialize) -> String {
+    serde_json::to_string_pretty(result).expect("a result's keys are text") + "\n"
+}
+
+/// Pairs as a JSON object that keeps their order.
+pub mod by_name {
+    use serde::de::{DeserializeOwned, Error};
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<T: Serialize, S: Serializer>(pairs: &[(String, T)], to: S) -> Result<S::Ok, S::Error> {
+        to.collect_map(pairs.iter().map(|(name, value)| (name, value)))
+    }
+
+    pub fn deserialize<'a, T: DeserializeOwned, D: Deserializer<'a>>(
+        from: D,
+    ) -> Result<Vec<(String, T)>, D::Error> {
+        let pair = |(name, value)| Ok((name, serde_json::from_value(value).map_err(D::Error::custom)?));
+        serde_json::Map::deserialize(from)?.into_iter().map(pair).collect()
+    }
+}

@@ -1,0 +1,63 @@
+//! Reading one run's archive.
+
+use std::path::{Path, PathBuf};
+
+use super::points::{self, PointSet};
+use super::{Archive, Error, HISTORY, RESOLVED, RunResult, SCRIPT, SOLUTION, files, history, tensors};
+use crate::language::{Case, Script};
+use crate::solve::{Row, Solution};
+
+/// The archive of one run. Only `result.json` is read on opening.
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub dir: PathBuf,
+    pub result: RunResult,
+}
+
+impl Run {
+    pub fn open(dir: &Path) -> Result<Self, Error> {
+        match Archive::open(dir)? {
+            Archive::Run(run) => Ok(run),
+            Archive::Study(_) => Err(Error::NotARun(dir.into())),
+        }
+    }
+
+    /// The script as written.
+    pub fn script(&self) -> Result<String, Error> {
+        files::read_text(&self.dir.join(SCRIPT))
+    }
+
+    /// The script with every override and default written out.
+    pub fn resolved(&self) -> Result<String, Error> {
+        files::read_text(&self.dir.join(RESOLVED))
+    }
+
+    /// The problem that was solved.
+    pub fn case(&self) -> Result<Case, Error> {
+        let case = Script::parse(RESOLVED, &self.resolved()?).and_then(|script| script.check());
+        case.map_err(|cause| Error::damaged(&self.dir.join(RESOLVED), format!("\n{cause}")))
+    }
+
+    /// The rows of every goal. A number that was not a number is NaN.
+    pub fn history(&self) -> Result<Vec<Row>, Error> {
+        history::read(&self.dir.join(HISTORY))
+    }
+
+    /// The epochs at which the collocation points changed, ascending from 0.
+    pub fn point_epochs(&self) -> Result<Vec<usize>, Error> {
+        points::epochs(&self.dir)
+    }
+
+    pub fn points(&self, epoch: usize) -> Result<PointSet, Error> {
+        points::read(&self.dir, epoch)
+    }
+
+    /// Fails with [`Error::NoSolution`] where the run stopped before it stored one.
+    pub fn solution(&self) -> Result<Solution, Error> {
+        let path = self.dir.join(SOLUTION);
+        if !path.exists() && !self.result.is_complete() {
+            return Err(Error::NoSolution(self.dir.clone()));
+        }
+        tensors::read(&path)
+    }
+}
