@@ -4,21 +4,27 @@ mod digits;
 mod error;
 mod files;
 mod history;
+mod lock;
 mod points;
 mod record;
 mod run;
 mod study;
+mod tables;
 mod tensors;
+mod writer;
 
 use std::path::Path;
 
 pub use digits::{format_bar, format_value};
 pub use error::Error;
-pub use files::write_atomically;
+pub use files::{create_dir, write_atomically};
+pub use lock::Lock;
 pub use points::PointSet;
-pub use record::{FORMAT, GoalRecord, Provenance, RunResult, status_name};
+pub use record::{FORMAT, GoalRecord, Provenance, RunResult, status_name, to_json};
 pub use run::Run;
 pub use study::{Axis, Plan, Study, StudyCase, StudyResult, quartiles};
+pub use tables::{CaseState, PENDING};
+pub use writer::{Claim, Recipe, Writer};
 
 pub const SCRIPT: &str = "script.goal";
 pub const RESOLVED: &str = "resolved.goal";

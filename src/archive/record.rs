@@ -2,10 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::settings::Settings;
 use crate::solve::{GoalResult, Outcome, Status};
 
 /// The archive format that this version writes. It reads every earlier one.
 pub const FORMAT: u64 = 1;
+/// The only version that tch builds against.
+const LIBTORCH: &str = "2.15.0";
 
 /// The `result.json` of a run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -52,8 +55,31 @@ pub struct Provenance {
     pub command: Vec<String>,
     /// When it started, in UTC.
     pub date: String,
-    /// Each `NAME=VALUE` that `resume --set` has applied, in order.
-    pub extended: Vec<String>,
+    /// The latest value that `resume --set` gave to each key.
+    #[serde(with = "by_name")]
+    pub extended: Vec<(String, String)>,
+}
+
+impl Provenance {
+    /// For a run that this process starts now.
+    pub fn new(settings: &Settings, device: String, threads: usize) -> Self {
+        Self {
+            goalpost: env!("CARGO_PKG_VERSION").into(),
+            libtorch: LIBTORCH.into(),
+            device,
+            threads,
+            precision: format!("{:?}", settings.primal.train.precision).to_lowercase(),
+            seed: settings.seed,
+            command: std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect(),
+            date: format!("{:.0}", jiff::Timestamp::now()),
+            extended: Vec::new(),
+        }
+    }
+
+    pub fn extend(&mut self, name: &str, value: &str) {
+        self.extended.retain(|(known, _)| known != name);
+        self.extended.push((name.into(), value.into()));
+    }
 }
 
 impl RunResult {
@@ -92,6 +118,11 @@ impl RunResult {
     /// Whether the run came to its own end, so that `resume` has nothing to add.
     pub fn is_complete(&self) -> bool {
         !matches!(self.status, Status::Interrupted | Status::Failed)
+    }
+
+    /// Whether it did so with these values of `resume --set` in force.
+    pub fn is_complete_with(&self, set: &[(String, String)]) -> bool {
+        self.is_complete() && set.iter().all(|pair| self.provenance.extended.contains(pair))
     }
 }
 

@@ -1,0 +1,115 @@
+//! Solving a script in memory, from Rust.
+
+use std::fmt;
+
+use crate::failure::guarded;
+use crate::geometry::Domain;
+use crate::language::{Case, Script, ScriptError};
+use crate::machine::{self, Device};
+use crate::solve::{self, GoalResult, Outcome, Solver, Values};
+
+/// Where to solve. The default is every core of the CPU.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Where the tensors live.
+    pub device: Device,
+    /// The same seed and number of threads give the same numbers. `None` takes every core.
+    pub threads: Option<usize>,
+}
+
+/// Why there is no solution, or no value of it.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The script is wrong, or asks for what cannot be solved.
+    #[error(transparent)]
+    Script(#[from] ScriptError),
+    /// The device is missing, or it failed.
+    #[error("{0}")]
+    Machine(String),
+    /// A point has the wrong number of coordinates, or lies outside the domain.
+    #[error("{0}")]
+    Point(String),
+}
+
+/// The answer to a script, and the network that gave it.
+#[derive(Clone)]
+pub struct Solution {
+    outcome: Outcome,
+    networks: solve::Solution,
+    domain: Domain,
+}
+
+impl Script {
+    /// Trains until the script's tolerance or budget ends the run. Writes no file and prints nothing.
+    ///
+    /// A run that stops short still gives a solution, so look at [`Outcome::status`].
+    /// A script with a sweep is an error until [`Script::set`] has fixed each swept name.
+    pub fn solve(&self, options: &Options) -> Result<Solution, Error> {
+        let Case { problem, truth, settings, .. } = self.check_solvable()?;
+        let threads = options.threads.unwrap_or_else(machine::cores);
+        let machine = machine::open(options.device, threads).map_err(Error::Machine)?;
+        let solved = guarded(|| {
+            let mut solver = Solver::new(&problem, &truth, &settings, machine);
+            while solver.step().is_some() {}
+            solver.conclude()
+        });
+        let (outcome, networks) = solved.map_err(Error::Machine)?;
+        Ok(Solution { outcome, networks, domain: problem.domain })
+    }
+
+    /// Every check that needs no training: the language's, then the solver's.
+    pub(crate) fn check_solvable(&self) -> Result<Case, ScriptError> {
+        let case = self.check()?;
+        solve::preflight(&case.problem, &case.settings)
+            .map_err(|refusal| self.error_at(refusal.key, &refusal.cause, &refusal.help))?;
+        Ok(case)
+    }
+}
+
+impl Solution {
+    /// How the run ended, with each goal's value and error bar.
+    pub fn outcome(&self) -> &Outcome {
+        &self.outcome
+    }
+
+    /// u at each point. The error bars are the goals', and say nothing of these values.
+    pub fn values(&self, points: &[impl AsRef<[f64]>]) -> Result<Vec<f64>, Error> {
+        Ok(self.evaluate(points)?.u)
+    }
+
+    /// ∇u at each point.
+    pub fn gradients(&self, points: &[impl AsRef<[f64]>]) -> Result<Vec<Vec<f64>>, Error> {
+        let columns = self.evaluate(points)?.gradient;
+        Ok((0..points.len()).map(|i| columns.iter().map(|column| column[i]).collect()).collect())
+    }
+
+    fn evaluate(&self, points: &[impl AsRef<[f64]>]) -> Result<Values, Error> {
+        let dim = self.domain.dim();
+        let mut x = Vec::with_capacity(points.len() * dim);
+        for point in points.iter().map(AsRef::as_ref) {
+            if point.len() != dim {
+                return Err(Error::Point(format!("{point:?} is not a point in {dim} dimensions")));
+            }
+            if !point.iter().all(|x| x.is_finite()) || !self.domain.contains(point) {
+                return Err(Error::Point(format!("{point:?} is outside the domain")));
+            }
+            x.extend(point);
+        }
+        guarded(|| self.networks.values(&x)).map_err(Error::Machine)
+    }
+}
+
+impl fmt::Debug for Solution {
+    fn fmt(&self, to: &mut fmt::Formatter) -> fmt::Result {
+        to.debug_struct("Solution").field("outcome", &self.outcome).finish_non_exhaustive()
+    }
+}
+
+/// As in `J = 0.03514425 ± 2e-8`, with only the digits that the error bar supports.
+impl fmt::Display for GoalResult {
+    fn fmt(&self, to: &mut fmt::Formatter) -> fmt::Result {
+        write!(to, "{} = {}", self.name, crate::archive::format_value(self.value, self.error_bar))
+    }
+}

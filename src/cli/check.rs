@@ -1,0 +1,22 @@
+//! `goalpost check`.
+
+use super::args::Source;
+use super::output;
+use super::source::Checked;
+use crate::failure::Failure;
+use crate::study::label;
+
+pub fn run(source: &Source) -> Result<(), Failure> {
+    let (preface, case) = match source.check()? {
+        Checked::Run { case, .. } => (String::new(), case),
+        Checked::Study { cases, first } => {
+            let (size, name) = (cases.plan.size(), output::plain(&label(&cases.plan, &cases.plan.case(0))));
+            (format!("A study of {size} cases, each of which passes the checks. This is {name}.\n\n"), first)
+        }
+    };
+    output::print(&format!(
+        "{preface}{}\n\n{}\n",
+        case.describe().trim_end(),
+        case.describe_adjoints().trim_end()
+    ))
+}

@@ -1,0 +1,36 @@
+//! `goalpost report`.
+
+use std::collections::BTreeMap;
+
+use super::args::Report;
+use super::{output, run};
+use crate::archive::{Archive, Lock, RESULT};
+use crate::failure::Failure;
+use crate::report;
+
+pub fn run(args: &Report) -> Result<(), Failure> {
+    let mut archives = args.dirs.iter().map(|dir| Archive::open(dir)).collect::<Result<Vec<_>, _>>()?;
+    let page = if let [dir] = &args.dirs[..] {
+        if args.out.is_some() {
+            return Err(Failure::Usage(
+                "--out is for a comparison; one archive's report stays in its folder".into(),
+            ));
+        }
+        let _lock = Lock::take(dir)?;
+        if let Archive::Study(study) = &mut archives[0] {
+            study.gather(&BTreeMap::new())?;
+        }
+        report::write(dir)
+    } else {
+        let out = args.out.clone().map_or_else(|| run::new_folder("comparison"), Ok)?;
+        if out.join(RESULT).exists() {
+            return Err(format!(
+                "{} is an archive, whose own report would be lost; choose another --out",
+                out.display()
+            )
+            .into());
+        }
+        report::compare(&args.dirs, &out)
+    };
+    output::print(&format!("{}\n", page.map_err(Failure::Machine)?.display()))
+}

@@ -1,0 +1,64 @@
+//! `goalpost resume`, and the way of a single run from its archive to its summary.
+
+use super::args::{How, Resume};
+use super::{drive, output, study, summary};
+use crate::archive::{Archive, Claim, RESULT};
+use crate::failure::Failure;
+use crate::language::Case;
+use crate::solve::Status;
+use crate::study::slurm::{self, Submission};
+
+/// The keys that say how far to go, and leave the problem and the networks as they are.
+const BUDGET_KEYS: [&str; 5] = ["tolerance", "time_limit", "step_limit", "train.epochs", "adjoint.epochs"];
+
+pub fn run(args: &Resume) -> Result<Status, Failure> {
+    let set: Vec<_> = args.set.iter().map(|(name, value)| (name.to_lowercase(), value.clone())).collect();
+    if let Some(((name, _), _)) =
+        args.set.iter().zip(&set).find(|(_, (key, _))| !BUDGET_KEYS.contains(&&**key))
+    {
+        return Err(Failure::Usage(format!(
+            "resume cannot change `{name}`, only {}. For anything else, run the archive's script.goal anew",
+            BUDGET_KEYS.join(", ")
+        )));
+    }
+    if args.how.slurm {
+        slurm::check(&args.how.sbatch)?;
+    }
+    if args.dir.join(RESULT).exists()
+        && let Archive::Study(study) = Archive::open(&args.dir)?
+    {
+        return study::resume(study, &set, args);
+    }
+    let claim = Claim::open(&args.dir)?;
+    if args.case.is_some() || args.gather || args.worker {
+        return Err(
+            format!("{} is a single run; --case and --gather are for studies", args.dir.display()).into()
+        );
+    }
+    single(claim, None, &set, &args.how)
+}
+
+/// Takes one run as far as it goes, or hands it to Slurm, and prints the result. `case` is the archive's
+/// problem where the caller has checked it already.
+pub fn single(
+    claim: Claim,
+    case: Option<Case>,
+    set: &[(String, String)],
+    how: &How,
+) -> Result<Status, Failure> {
+    let dir = claim.dir().to_owned();
+    if how.slurm && !drive::is_done(&claim, set) {
+        let result = drive::prepare(claim, set, how)?;
+        let threads = result.provenance.threads;
+        let id = Submission { dir: &dir, threads, jobs: None, report: !how.no_report, options: &how.sbatch }
+            .run()?;
+        summary::submitted(&id, &format!("writes {}", dir.display()), how)?;
+        if how.json {
+            output::print(&crate::archive::to_json(&result))?;
+        }
+        return Ok(Status::Finished);
+    }
+    let result = drive::run(claim, case, set, how)?;
+    summary::run(&dir, &result, how)?;
+    Ok(result.status)
+}

@@ -1,0 +1,86 @@
+//! `goalpost run`.
+
+use std::fs;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use super::args::Run;
+use super::source::Checked;
+use super::{output, resume, signals, study};
+use crate::archive::{self, Claim, Provenance, Recipe};
+use crate::failure::Failure;
+use crate::language::Case;
+use crate::machine;
+use crate::solve::Status;
+use crate::study::slurm;
+
+/// Where archives go unless the user says otherwise.
+pub const RUNS: &str = "runs";
+
+pub fn run(args: &Run) -> Result<Status, Failure> {
+    let how = &args.how;
+    let checked = args.source.check()?;
+    if args.dry_run {
+        return dry_run(&checked).map(|()| Status::Finished);
+    }
+    let jobs = match &checked {
+        Checked::Run { .. } => 1,
+        Checked::Study { cases, .. } => how.jobs.unwrap_or(1).min(cases.plan.size()),
+    };
+    let device = how.device.unwrap_or_default();
+    let threads = how.threads.unwrap_or_else(|| if how.slurm { 1 } else { (machine::cores() / jobs).max(1) });
+    if how.slurm {
+        slurm::check(&how.sbatch)?;
+    } else {
+        machine::open(device, threads)?;
+    }
+    let provenance = |case: &Case| Provenance::new(&case.settings, device.to_string(), threads);
+    let stem = args.source.script.file_stem().unwrap_or_default().to_string_lossy();
+    let dir = || args.out.clone().map_or_else(|| new_folder(&stem), Ok);
+    signals::stop();
+    match checked {
+        Checked::Run { text, script, case } => {
+            let (title, resolved) = (case.title.clone(), script.resolved()?);
+            let recipe = Recipe { title, script: text, resolved, provenance: provenance(&case) };
+            resume::single(Claim::create(&dir()?, recipe)?, Some(case), &[], how)
+        }
+        Checked::Study { mut cases, first } => {
+            cases.plan.jobs = jobs;
+            let (study, lock) = cases.create(&dir()?, &first, provenance(&first))?;
+            study::run(study, lock, how)
+        }
+    }
+}
+
+fn dry_run(checked: &Checked) -> Result<(), Failure> {
+    let plan = match checked {
+        Checked::Run { script, .. } => return output::print(&script.resolved()?),
+        Checked::Study { cases, .. } => &cases.plan,
+    };
+    let names = plan.axes.iter().map(|axis| axis.name.clone()).collect();
+    let row = |first: String, middle: Vec<String>, last: String| [vec![first], middle, vec![last]].concat();
+    let mut rows = vec![row("case".into(), names, "folder".into())];
+    rows.extend(plan.cases().map(|case| row(case.index.to_string(), case.values, case.folder)));
+    output::print(&output::table(&rows))
+}
+
+/// Makes `runs/NAME-001`, or the folder with the next number. No two processes get the same one.
+pub fn new_folder(name: &str) -> Result<PathBuf, archive::Error> {
+    let name: String =
+        name.chars().take(48).map(|c| if c.is_alphanumeric() || c == '_' { c } else { '-' }).collect();
+    let name = Some(name.trim_matches('-')).filter(|name| !name.is_empty()).unwrap_or("run");
+    archive::create_dir(Path::new(RUNS))?;
+    let number =
+        |entry: fs::DirEntry| entry.file_name().to_str()?.strip_prefix(name)?.strip_prefix('-')?.parse().ok();
+    let highest: Option<u32> = fs::read_dir(RUNS).into_iter().flatten().flatten().filter_map(number).max();
+    let mut number = u64::from(highest.unwrap_or(0));
+    loop {
+        number += 1;
+        let dir = Path::new(RUNS).join(format!("{name}-{number:03}"));
+        match fs::create_dir(&dir) {
+            Ok(()) => return Ok(dir),
+            Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {}
+            Err(cause) => return Err(archive::Error::Write(dir, cause)),
+        }
+    }
+}

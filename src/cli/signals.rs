@@ -1,0 +1,37 @@
+//! Signals ask a run to save and stop. A second Ctrl-C stops it at once.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, LazyLock};
+
+use libc::{SIG_IGN, SIGHUP, SIGINT, SIGTERM, SIGXFSZ, c_int};
+use signal_hook::flag;
+
+/// Set once a signal has come. Until the first call, signals end the process as usual.
+pub fn stop() -> &'static AtomicBool {
+    static STOP: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
+        let (stop, pressed) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicBool::new(false)));
+        // Without a handler the run still has its checkpoints, so a failure to register is no reason to stop.
+        let _ = flag::register_conditional_shutdown(SIGINT, 130, pressed.clone());
+        let _ = flag::register(SIGINT, pressed);
+        // `nohup` ignores SIGHUP so that the run goes on.
+        for signal in [SIGINT, SIGTERM].into_iter().chain((!is_ignored(SIGHUP)).then_some(SIGHUP)) {
+            let _ = flag::register(signal, stop.clone());
+        }
+        stop
+    });
+    &STOP
+}
+
+/// Makes a write past `ulimit -f` fail as one to a full disk does, instead of killing the process.
+pub fn survive_file_size_limit() {
+    // SAFETY: ignoring a signal installs no code.
+    unsafe { libc::signal(SIGXFSZ, SIG_IGN) };
+}
+
+fn is_ignored(signal: c_int) -> bool {
+    // SAFETY: all zeros is a valid sigaction, and with a null action the call only reads the present one.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == SIG_IGN
+    }
+}

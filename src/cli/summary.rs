@@ -1,0 +1,105 @@
+//! What `run` and `resume` print at the end.
+
+use std::path::Path;
+
+use super::args::How;
+use super::output::{self, plain, shell_word};
+use crate::archive::{PENDING, REPORT, RunResult, Study, format_value, status_name, to_json};
+use crate::failure::Failure;
+use crate::solve::Status;
+
+/// A larger study shows its table only in `study.csv`.
+const MOST_ROWS: usize = 40;
+
+pub fn status_words(status: Status) -> String {
+    status_name(status).replace('_', " ")
+}
+
+/// Every goal's value and bar, on one line.
+pub fn answer(result: &RunResult) -> String {
+    let goals = result
+        .goals
+        .iter()
+        .map(|(name, goal)| format!("{name} = {}", format_value(goal.value, goal.error_bar)));
+    goals.collect::<Vec<_>>().join(", ")
+}
+
+pub fn run(dir: &Path, result: &RunResult, how: &How) -> Result<(), Failure> {
+    if result.status == Status::Failed {
+        output::note(&format!("error: {}", result.reason));
+    }
+    if how.json {
+        return output::print(&to_json(result));
+    }
+    let status = status_words(result.status);
+    let mut lines = Vec::new();
+    for (name, goal) in &result.goals {
+        lines.push(format!("{name} = {}, {status}", format_value(goal.value, goal.error_bar)));
+        if let Some(error) = goal.error {
+            let outside = if error.abs() > goal.error_bar { " (outside the error bar)" } else { "" };
+            let effectivity =
+                goal.effectivity.map_or(String::new(), |ratio| format!(", effectivity {ratio:.3}"));
+            lines.push(format!("  true error {error:.1e}{outside}{effectivity}"));
+        }
+    }
+    if result.goals.is_empty() {
+        lines.push(format!("no value, {status}"));
+    }
+    lines.extend(result.l2_error.map(|error| format!("  relative L² error of u {error:.1e}")));
+    lines.push(format!("  {} epochs in {:.1} s: {}", result.epochs, result.seconds, plain(&result.reason)));
+    lines.extend(result.advice.iter().map(|advice| format!("  advice: {advice}")));
+    lines.extend(whereabouts(dir, result.status));
+    output::print(&(lines.join("\n") + "\n"))
+}
+
+pub fn study(study: &Study, how: &How) -> Result<(), Failure> {
+    if how.json {
+        return output::print(&to_json(&study.result));
+    }
+    let size = study.result.study.size();
+    let mut lines = Vec::new();
+    if size <= MOST_ROWS {
+        lines.push(cases(study));
+    }
+    lines.push(format!("{size} {}: {}", if size == 1 { "case" } else { "cases" }, study.result.reason));
+    lines.push(format!("  table:   {}", shell_word(&study.dir.join("study.csv"))));
+    lines.extend(whereabouts(&study.dir, study.result.status));
+    output::print(&(lines.join("\n") + "\n"))
+}
+
+/// A row for each case.
+pub fn cases(study: &Study) -> String {
+    let names = study.axes().iter().map(|axis| axis.name.clone()).collect();
+    let mut rows = vec![[vec!["case".into()], names, vec!["status".into(), "result".into()]].concat()];
+    for case in study.cases() {
+        let state = match study.state(&case) {
+            None => vec![PENDING.into()],
+            Some(result) if result.status == Status::Failed => {
+                vec![status_words(result.status), result.reason]
+            }
+            Some(result) => vec![status_words(result.status), answer(&result)],
+        };
+        rows.push([vec![case.index.to_string()], case.values, state].concat());
+    }
+    output::table(&rows)
+}
+
+pub fn submitted(id: &str, what: &str, how: &How) -> Result<(), Failure> {
+    let line = format!("submitted job {id}: {}\n", plain(what));
+    if how.json {
+        output::note(&line);
+        return Ok(());
+    }
+    output::print(&line)
+}
+
+fn whereabouts(dir: &Path, status: Status) -> Vec<String> {
+    let mut lines = vec![format!("  archive: {}", shell_word(dir))];
+    if dir.join(REPORT).exists() {
+        lines.push(format!("  report:  {}", shell_word(&dir.join(REPORT))));
+    }
+    if status == Status::Interrupted {
+        lines.push(format!("  continue with: goalpost resume {}", shell_word(dir)));
+    }
+    lines
+}

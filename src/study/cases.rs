@@ -1,0 +1,111 @@
+//! From a script with a sweep to the script of each case.
+
+use std::collections::{BTreeMap, HashSet};
+use std::path::Path;
+
+use crate::archive::{
+    self, Axis, FORMAT, Lock, Plan, Provenance, RESOLVED, SCRIPT, Study, StudyCase, StudyResult,
+};
+use crate::failure::Failure;
+use crate::language::{Case, Script};
+use crate::solve::Status;
+
+/// A script and its sweep.
+pub struct Cases {
+    pub plan: Plan,
+    /// The script as written.
+    pub text: String,
+    /// With the overrides, and the axes still open.
+    script: Script,
+}
+
+/// As in `case 3 (radius = 0.5, seed = 1)`.
+pub fn label(plan: &Plan, case: &StudyCase) -> String {
+    let values = plan.axes.iter().zip(&case.values).map(|(axis, value)| format!("{} = {value}", axis.name));
+    format!("case {} ({})", case.index, values.collect::<Vec<_>>().join(", "))
+}
+
+impl Cases {
+    /// `script` is `text` with the overrides in `set`, and any from `--sweep`.
+    pub fn new(name: &str, text: String, script: Script, set: &[(String, String)]) -> Result<Self, Failure> {
+        let axes: Vec<_> = script.axes()?.into_iter().map(|(name, values)| Axis { name, values }).collect();
+        for Axis { name, values } in &axes {
+            let mut seen = HashSet::new();
+            if let Some(twice) = values.iter().find(|value| !seen.insert(*value)) {
+                let cause = format!("the sweep gives `{name}` the value {twice} twice");
+                return Err(script.error_at(name, &cause, "to repeat a case, sweep over `seed`").into());
+            }
+        }
+        let crc32 = crc32fast::hash(text.as_bytes());
+        let plan = Plan { script: name.into(), crc32, set: set.into(), axes, goals: Vec::new(), jobs: 1 };
+        plan.validate()?;
+        Ok(Self { plan, text, script })
+    }
+
+    /// From the study's own copy of the script.
+    pub fn of(study: &Study) -> Result<Self, Failure> {
+        let (plan, text) = (study.result.study.clone(), study.script()?);
+        if crc32fast::hash(text.as_bytes()) != plan.crc32 {
+            let cause = "it has changed since the study began; undo the change, or run it as a new study";
+            return Err(archive::Error::damaged(&study.dir.join(SCRIPT), cause).into());
+        }
+        let mut script = Script::parse(&plan.script, &text)?;
+        for (name, value) in &plan.set {
+            script.set(name, value)?;
+        }
+        Ok(Self { plan, text, script })
+    }
+
+    /// A case's script, checked. `extended` is applied as `resume --set` would apply it.
+    pub fn check(&self, case: &StudyCase, extended: &[(String, String)]) -> Result<(Script, Case), Failure> {
+        let check = || {
+            let mut script = self.script.clone();
+            for (axis, value) in self.plan.axes.iter().zip(&case.values) {
+                script.set(&axis.name, value)?;
+            }
+            if !extended.is_empty() {
+                script = Script::parse(RESOLVED, &script.resolved()?)?;
+                extended.iter().try_for_each(|(name, value)| script.set(name, value))?;
+            }
+            script.check_solvable().map(|checked| (script, checked))
+        };
+        check().map_err(|error| Failure::Script { case: Some(label(&self.plan, case)), error })
+    }
+
+    /// Checks every case, and gives the first with the distinct warnings of all.
+    pub fn check_all(&self, extended: &[(String, String)]) -> Result<Case, Failure> {
+        const MOST_WARNINGS: usize = 10;
+        let (_, mut first) = self.check(&self.plan.case(0), extended)?;
+        for case in self.plan.cases().skip(1) {
+            for warning in self.check(&case, extended)?.1.warnings {
+                if first.warnings.len() < MOST_WARNINGS && !first.warnings.contains(&warning) {
+                    first.warnings.push(warning);
+                }
+            }
+        }
+        Ok(first)
+    }
+
+    /// Starts the study's archive in a new or empty folder. The cases' archives come as they run.
+    pub fn create(self, dir: &Path, first: &Case, provenance: Provenance) -> Result<(Study, Lock), Failure> {
+        let resolved = self.script.resolved()?;
+        let lock = Lock::take_empty(dir)?;
+        let goals = first.problem.goals.iter().map(|goal| goal.name.clone()).collect();
+        let result = StudyResult {
+            format: FORMAT,
+            title: first.title.clone(),
+            status: Status::Interrupted,
+            reason: String::new(),
+            seconds: 0.0,
+            counts: Vec::new(),
+            study: Plan { goals, ..self.plan },
+            provenance,
+        };
+        let mut study = Study { dir: dir.into(), result };
+        archive::write_atomically(&dir.join(SCRIPT), self.text.as_bytes())?;
+        study.write_result()?;
+        archive::write_atomically(&dir.join(RESOLVED), resolved.as_bytes())?;
+        study.gather(&BTreeMap::new())?;
+        Ok((study, lock))
+    }
+}

@@ -1,0 +1,7 @@
+//! Studies: turning a sweep into cases, and running them on this machine or through Slurm.
+
+mod cases;
+pub mod pool;
+pub mod slurm;
+
+pub use cases::{Cases, label};
