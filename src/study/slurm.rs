@@ -3,7 +3,6 @@
 //! The batch scripts are constant. Paths reach them as arguments, so no shell ever reads a user's text.
 
 use std::ffi::OsString;
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -35,12 +34,12 @@ pub fn check(options: &[OsString]) -> Result<(), Failure> {
             );
         }
     }
-    match Command::new("sbatch").arg("--version").output() {
-        Err(cause) if cause.kind() == ErrorKind::NotFound => {
-            Err(Failure::Usage("--slurm needs Slurm's `sbatch`, which is not on the PATH".into()))
-        }
-        _ => Ok(()),
+    if !std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default())
+        .any(|dir| dir.join("sbatch").is_file())
+    {
+        return Err(Failure::Usage("--slurm needs Slurm's `sbatch`, which is not on the PATH".into()));
     }
+    Ok(())
 }
 
 impl Submission<'_> {

@@ -1,0 +1,10 @@
+//! The command line, the archive and the library, used as a user would use them.
+
+mod api;
+mod archive;
+#[path = "../common/mod.rs"]
+mod common;
+mod resume;
+mod run;
+mod sbatch;
+mod study;
