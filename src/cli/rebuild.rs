@@ -16,8 +16,10 @@ pub fn run(args: &Report) -> Result<(), Failure> {
                 "--out is for a comparison; one archive's report stays in its folder".into(),
             ));
         }
-        let _lock = Lock::take(dir)?;
-        if let Archive::Study(study) = &mut archives[0] {
+        // A study that is still going keeps its tables to itself.
+        if let Archive::Study(study) = &mut archives[0]
+            && let Ok(_lock) = Lock::take(dir)
+        {
             study.gather(&BTreeMap::new())?;
         }
         report::write(dir)

@@ -50,8 +50,15 @@ pub fn single(
     if how.slurm && !drive::is_done(&claim, set) {
         let result = drive::prepare(claim, set, how)?;
         let threads = result.provenance.threads;
-        let id = Submission { dir: &dir, threads, jobs: None, report: !how.no_report, options: &how.sbatch }
-            .run()?;
+        let id = Submission {
+            dir: &dir,
+            threads,
+            device: how.device,
+            jobs: None,
+            report: !how.no_report,
+            options: &how.sbatch,
+        }
+        .run()?;
         summary::submitted(&id, &format!("writes {}", dir.display()), how)?;
         if how.json {
             output::print(&crate::archive::to_json(&result))?;

@@ -85,8 +85,14 @@ pub fn run(mut study: Study, lock: Lock, how: &How) -> Result<Status, Failure> {
 
 fn submit(study: &Study, missing: &[usize], how: &How) -> Result<Status, Failure> {
     let (dir, threads) = (&study.dir, study.result.provenance.threads);
-    let submission =
-        Submission { dir, threads, jobs: how.jobs, report: !how.no_report, options: &how.sbatch };
+    let submission = Submission {
+        dir,
+        threads,
+        device: how.device,
+        jobs: how.jobs,
+        report: !how.no_report,
+        options: &how.sbatch,
+    };
     submission.study(missing, |id, what| drop(summary::submitted(id, what, how)))?;
     let follow = format!("follow the cases with: goalpost list {}\n", output::shell_word(dir));
     output::print(&if how.json { to_json(&study.result) } else { follow })?;
@@ -138,7 +144,7 @@ fn run_here(study: &Study, missing: &[usize], how: &How) -> Result<BTreeMap<usiz
 /// Says in a case's archive what its dead process could not, as far as the archive can be written.
 fn record_failure(dir: &Path, cause: &str) {
     if let Ok(claim) = Claim::open(dir)
-        && !drive::is_done(&claim, &[])
+        && claim.result.as_ref().is_none_or(|result| result.status == Status::Interrupted)
     {
         let _ = claim.begin().and_then(|mut writer| writer.mark(Status::Failed, cause));
     }
@@ -162,6 +168,9 @@ fn serve(study: &Study, cases: &Cases, how: &How) -> Result<Status, Failure> {
         let reply = match ran {
             // The run may have failed to write that it failed.
             Ok(result) if result.status == Status::Failed => result.reason,
+            Ok(result) if result.status == Status::Interrupted => {
+                "a signal stopped the case's process".into()
+            }
             Ok(_) => String::new(),
             Err(failure) => failure.to_string(),
         };

@@ -3,11 +3,13 @@
 //! The batch scripts are constant. Paths reach them as arguments, so no shell ever reads a user's text.
 
 use std::ffi::OsString;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use crate::archive;
 use crate::failure::Failure;
+use crate::machine::Device;
 
 const TASK: &str = include_str!("task.sh");
 const GATHER: &str = "#!/bin/sh\n# Gathers the tables of a goalpost study. Arguments: the program, then its own.\nexec \"$@\"\n";
@@ -18,6 +20,8 @@ const DEFAULT_ARRAY_SIZE: usize = 1001;
 pub struct Submission<'a> {
     pub dir: &'a Path,
     pub threads: usize,
+    /// In place of the device that each run had.
+    pub device: Option<Device>,
     /// The most tasks that run at a time.
     pub jobs: Option<usize>,
     pub report: bool,
@@ -45,7 +49,7 @@ pub fn check(options: &[OsString]) -> Result<(), Failure> {
 impl Submission<'_> {
     /// Submits a single run, and gives the job's id.
     pub fn run(&self) -> Result<String, Failure> {
-        self.task(&["--output=slurm/%j.log".into()], &[], "none")
+        self.task("%j", &[], "none")
     }
 
     /// Submits the cases as arrays, then a job that gathers the tables. `submitted` gets each job's id
@@ -59,11 +63,11 @@ impl Submission<'_> {
             let mut last = vec![format!("--array={}{throttle}", ranges(chunk, first))];
             // A throttle counts the tasks of one array, so throttled arrays take turns.
             last.extend(self.jobs.and(ids.last()).map(|id| format!("--dependency=afterany:{id}")));
-            let id = self.task(&["--output=slurm/%A_%a.log".into()], &last, &first.to_string())?;
+            let id = self.task("%A_%a", &last, &first.to_string())?;
             submitted(&id, &format!("cases {}", ranges(chunk, 0)));
             ids.push(id);
         }
-        let first = ["--job-name=goalpost-gather".into(), "--output=slurm/gather-%j.log".into()];
+        let first = ["--job-name=goalpost-gather".into(), log_option(&self.absolute()?, "gather-%j")];
         let last = (!ids.is_empty()).then(|| format!("--dependency=afterany:{}", ids.join(":")));
         let mut arguments =
             vec![program()?.into(), "resume".into(), "--gather".into(), self.absolute()?.into()];
@@ -75,11 +79,14 @@ impl Submission<'_> {
         Ok(())
     }
 
-    fn task(&self, first: &[String], last: &[String], first_case: &str) -> Result<String, Failure> {
-        let ours = ["--job-name=goalpost", "--requeue", "--signal=B:USR1@60"].map(String::from);
-        let first = [&ours, first, &[format!("--cpus-per-task={}", self.threads)]].concat();
+    fn task(&self, log: &str, last: &[String], first_case: &str) -> Result<String, Failure> {
+        let mut first =
+            ["--job-name=goalpost", "--requeue", "--signal=B:USR1@60"].map(OsString::from).to_vec();
+        first
+            .extend([format!("--cpus-per-task={}", self.threads).into(), log_option(&self.absolute()?, log)]);
         let mut arguments = vec![program()?.into(), self.absolute()?.into(), first_case.into()];
         arguments.extend((!self.report).then(|| "--no-report".into()));
+        arguments.extend(self.device.map(|device| format!("--device={device}").into()));
         self.sbatch(&first, last, ("task.sh", TASK), &arguments)
     }
 
@@ -90,7 +97,7 @@ impl Submission<'_> {
     /// Of two equal options sbatch takes the later, so the user's come between `first` and `last`.
     fn sbatch(
         &self,
-        first: &[String],
+        first: &[OsString],
         last: &[String],
         (name, text): (&str, &str),
         arguments: &[OsString],
@@ -119,6 +126,17 @@ impl Submission<'_> {
             .find(|id| id.parse::<u64>().is_ok());
         id.map(String::from).ok_or_else(|| refused(&String::from_utf8_lossy(&output.stderr)))
     }
+}
+
+/// Slurm reads the whole path of a log as a pattern, the working folder included, so a `%` in it is doubled.
+/// A backslash turns patterns off, and then the jobs share one log.
+fn log_option(dir: &Path, pattern: &str) -> OsString {
+    let dir = dir.as_os_str().as_bytes();
+    let (special, name) = if dir.contains(&b'\\') { (b'\\', "all") } else { (b'%', pattern) };
+    let mut option = b"--output=".to_vec();
+    option.extend(dir.iter().flat_map(|&byte| std::iter::repeat_n(byte, 1 + usize::from(byte == special))));
+    option.extend(format!("/slurm/{name}.log").bytes());
+    OsString::from_vec(option)
 }
 
 fn program() -> Result<PathBuf, Failure> {
@@ -162,6 +180,12 @@ mod tests {
             array_size("MaxArraySize = 4000\nSchedulerParameters = bf_continue,max_array_tasks=30,x"),
             30
         );
+    }
+
+    #[test]
+    fn a_folder_is_never_read_as_a_pattern() {
+        assert_eq!(log_option(Path::new("/5%a"), "%j"), "--output=/5%%a/slurm/%j.log");
+        assert_eq!(log_option(Path::new(r"/5%a\b"), "%j"), r"--output=/5%a\\b/slurm/all.log");
     }
 
     #[test]
