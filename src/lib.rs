@@ -22,6 +22,8 @@ mod language;
 
 mod problem;
 
+mod query;
+
 mod report;
 
 mod settings;

@@ -1,0 +1,73 @@
+//! Evenly spaced points in a box.
+
+use super::MAX_COORDINATES;
+
+/// The first axis varies fastest, and both ends of each axis are points.
+pub struct Grid {
+    /// Points along each axis.
+    pub side: usize,
+    low: Vec<f64>,
+    high: Vec<f64>,
+}
+
+impl Grid {
+    pub fn new(side: usize, (low, high): (&[f64], &[f64])) -> Result<Self, String> {
+        let dim = low.len();
+        let most = MAX_COORDINATES / dim;
+        let fits = |side: usize| side.checked_pow(dim as u32).is_some_and(|count| count <= most);
+        if side < 2 {
+            return Err("a grid needs at least 2 points along each axis".into());
+        }
+        if !fits(side) {
+            let root = (most as f64).powf(1.0 / dim as f64) as usize;
+            let advice = match (2..=root + 1).rev().find(|&side| fits(side)) {
+                Some(largest) => format!("the largest here is --grid {largest}"),
+                None => "use --points".into(),
+            };
+            return Err(format!("a grid of {side}^{dim} points is past the limit of {most}; {advice}"));
+        }
+        Ok(Self { side, low: low.into(), high: high.into() })
+    }
+
+    pub fn count(&self) -> usize {
+        self.side.pow(self.low.len() as u32)
+    }
+
+    /// The position of a point along an axis, from 0.
+    pub fn position(&self, index: usize, axis: usize) -> usize {
+        index / self.side.pow(axis as u32) % self.side
+    }
+
+    pub fn point(&self, index: usize) -> impl Iterator<Item = f64> {
+        let last = self.side - 1;
+        self.low.iter().zip(&self.high).enumerate().map(move |(axis, (&low, &high))| {
+            match self.position(index, axis) {
+                0 => low,
+                i if i == last => high,
+                // Dividing last gives 0.3, not 0.30000000000000004.
+                i => (low * (last - i) as f64 + high * i as f64) / last as f64,
+            }
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_axis_varies_fastest_and_the_ends_are_exact() {
+        let grid = Grid::new(11, (&[0.0, -0.1], &[1.0, 0.7])).unwrap();
+        let point = |i| grid.point(i).collect::<Vec<_>>();
+        assert_eq!((grid.count(), point(3), point(120)), (121, vec![0.3, -0.1], vec![1.0, 0.7]));
+    }
+
+    #[test]
+    fn a_grid_past_the_limit_is_refused_with_the_largest_size() {
+        let refusal = |side, dim| Grid::new(side, (&vec![0.0; dim], &vec![1.0; dim])).err().unwrap();
+        assert!(refusal(216, 3).ends_with("the largest here is --grid 215"));
+        assert!(refusal(usize::MAX, 2).ends_with("--grid 3872"));
+        assert!(refusal(2, 64).ends_with("use --points"));
+        assert!(refusal(1, 2).contains("at least 2"));
+    }
+}

@@ -1,0 +1,214 @@
+//! Reads points from a table as people and programs write it. Where a file has two readings it is
+//! refused, and whatever is skipped or assumed leaves a note.
+
+mod cells;
+#[cfg(test)]
+mod fuzz;
+mod header;
+mod layout;
+#[cfg(test)]
+mod tests;
+
+use cells::{Separator, comment, is_blank, may_group_thousands, number, quote, uncommented, width};
+use layout::{Layout, axis_list};
+
+use super::{MAX_COORDINATES, axis_name};
+
+/// Far more than a row of a thousand columns needs.
+const MAX_LINE_BYTES: usize = 1 << 20;
+const MAX_NOTES: usize = 10;
+
+#[derive(Debug)]
+pub struct PointFile {
+    /// One point after another.
+    pub x: Vec<f64>,
+    pub notes: Vec<String>,
+}
+
+/// Reads the decoded text of a point file.
+pub fn read(text: &str, dim: usize) -> Result<PointFile, String> {
+    if let Some(line) = Line::all(text).find(|line| line.text.len() > MAX_LINE_BYTES) {
+        return Err(line.error("the line is longer than 1 MiB; give each point a line of its own"));
+    }
+    let mut notes = Notes::default();
+    let layout = Layout::find(text, dim, &mut notes)?;
+    let mut marks = DecimalMarks::default();
+    let mut x = Vec::new();
+    for line in Line::all(text).skip(layout.body - 1).filter(|line| !is_blank(line.text)) {
+        // Files that were joined repeat their header.
+        if layout.header.is_some_and(|header| header.text == line.text) {
+            continue;
+        }
+        if comment(line.text).is_some() {
+            // A first column of labels may hold `#3`.
+            let cells = layout.separator.split(line.text).unwrap_or_default();
+            if layout.columns.iter().any(|&column| cells.get(column).and_then(|cell| number(cell)).is_some())
+            {
+                notes.add(line, format!("{} is skipped as a comment", quote(line.text)));
+            }
+            continue;
+        }
+        read_row(line, &layout, &mut marks, &mut x).map_err(|cause| line.error(cause))?;
+    }
+    if x.is_empty() {
+        return Err("there are no points in it".into());
+    }
+    marks.check(&layout)?;
+    if layout.header.is_none() {
+        check_without_header(&layout, &marks, &x)?;
+    }
+    Ok(PointFile { x, notes: notes.finish() })
+}
+
+/// Reads one point, as `--at` gives it.
+pub fn read_one(text: &str, dim: usize) -> Result<Vec<f64>, String> {
+    let inner = text.trim().trim_start_matches(['(', '[']).trim_end_matches([')', ']']);
+    let separator = match (inner.contains(';'), inner.contains(',')) {
+        (true, _) => Separator::Semicolon,
+        (_, true) => Separator::Comma,
+        _ => Separator::Spaces,
+    };
+    let cells = separator.split(inner).unwrap_or_default();
+    if width(&cells) != dim {
+        let (found, example) = (width(&cells), vec!["0.5"; dim].join(","));
+        return Err(format!("the problem's dimension is {dim}, not {found}; write a point as {example}"));
+    }
+    cells[..dim].iter().enumerate().map(|(axis, cell)| coordinate(cell, axis, dim)).collect()
+}
+
+fn read_row<'a>(
+    line: Line<'a>,
+    layout: &Layout,
+    marks: &mut DecimalMarks<'a>,
+    x: &mut Vec<f64>,
+) -> Result<(), String> {
+    let cells = layout.separator.split(line.text).ok_or("a quote is not closed on this line")?;
+    if !(width(&cells)..=cells.len()).contains(&layout.width) {
+        let found = width(&cells);
+        let model = layout.header.map_or(layout.body, |header| header.number);
+        let hint = match layout.separator == Separator::Comma && found > layout.width {
+            true => "; with decimal commas, separate the columns by semicolons",
+            false => "",
+        };
+        let (text, plural, expected) = (quote(line.text), if found == 1 { "" } else { "s" }, layout.width);
+        return Err(format!("{text} has {found} column{plural}, but line {model} has {expected}{hint}"));
+    }
+    if x.len() + layout.columns.len() > MAX_COORDINATES {
+        return Err(format!("this passes the limit of {MAX_COORDINATES} coordinates; split the file"));
+    }
+    for (axis, &column) in layout.columns.iter().enumerate() {
+        x.push(coordinate(cells[column], axis, layout.columns.len())?);
+        marks.see(line, uncommented(cells[column]));
+    }
+    Ok(())
+}
+
+fn coordinate(cell: &str, axis: usize, dim: usize) -> Result<f64, String> {
+    match number(cell) {
+        Some(value) if value.is_finite() => Ok(value),
+        Some(_) => Err(format!("{} is {}, which is not finite", axis_name(axis, dim), quote(cell))),
+        None if cell.is_empty() => Err(format!("{} is missing", axis_name(axis, dim))),
+        None => Err(format!("{} is {}, which is not a number", axis_name(axis, dim), quote(cell))),
+    }
+}
+
+/// Refuses the tables whose first columns may well not be the coordinates.
+fn check_without_header(layout: &Layout, marks: &DecimalMarks, x: &[f64]) -> Result<(), String> {
+    let dim = layout.columns.len();
+    let spare = layout.width > dim;
+    let counts_from = |first: u32| x.chunks(dim).zip(first..).all(|(point, i)| point[0] == f64::from(i));
+    let doubt = if layout.width == 1 && marks.comma.is_some()
+        || spare && layout.separator == Separator::Comma && marks.point.is_none() && marks.comma.is_none()
+    {
+        "a comma here may be a decimal mark or separate two columns"
+    } else if spare && x.len() > dim && (counts_from(0) || counts_from(1)) {
+        "the first column may be a coordinate or count the rows"
+    } else {
+        return Ok(());
+    };
+    Err(format!(
+        "line {}: {doubt}; add a header that names each column, with {}",
+        layout.body,
+        axis_list(dim)
+    ))
+}
+
+/// The first coordinate with each decimal mark.
+#[derive(Default)]
+struct DecimalMarks<'a> {
+    point: Option<(Line<'a>, &'a str)>,
+    comma: Option<(Line<'a>, &'a str)>,
+    comma_is_decimal: bool,
+}
+
+impl<'a> DecimalMarks<'a> {
+    fn see(&mut self, line: Line<'a>, number: &'a str) {
+        if number.contains('.') {
+            self.point.get_or_insert((line, number));
+        } else if number.contains(',') {
+            self.comma.get_or_insert((line, number));
+            self.comma_is_decimal |= !may_group_thousands(number);
+        }
+    }
+
+    fn check(&self, layout: &Layout) -> Result<(), String> {
+        let Some((line, comma)) = self.comma else { return Ok(()) };
+        if let Some((other, point)) = self.point {
+            return Err(line.error(format!(
+                "{} has a comma, but {} on line {} has a point; use one decimal mark, and none for thousands",
+                quote(comma),
+                quote(point),
+                other.number
+            )));
+        }
+        if !self.comma_is_decimal && (layout.separator != Separator::Semicolon || layout.width == 1) {
+            let (decimal, whole) = (comma.replace(',', "."), comma.replace(',', ""));
+            return Err(
+                line.error(format!("{} may mean {decimal} or {whole}; write one of these", quote(comma)))
+            );
+        }
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Line<'a> {
+    number: usize,
+    text: &'a str,
+}
+
+impl<'a> Line<'a> {
+    fn all(text: &'a str) -> impl Iterator<Item = Self> + Clone {
+        // Files that were joined have a byte-order mark at each joint.
+        text.lines()
+            .enumerate()
+            .map(|(i, text)| Self { number: i + 1, text: text.trim_start_matches('\u{feff}') })
+    }
+
+    fn error(self, cause: impl std::fmt::Display) -> String {
+        format!("line {}: {cause}", self.number)
+    }
+}
+
+#[derive(Default)]
+struct Notes {
+    kept: Vec<String>,
+    more: usize,
+}
+
+impl Notes {
+    fn add(&mut self, line: Line, note: String) {
+        if self.kept.len() < MAX_NOTES {
+            self.kept.push(line.error(note));
+        } else {
+            self.more += 1;
+        }
+    }
+
+    fn finish(mut self) -> Vec<String> {
+        if self.more > 0 {
+            self.kept.push(format!("{} more lines are skipped", self.more));
+        }
+        self.kept
+    }
+}
