@@ -1,0 +1,185 @@
+//! A plane domain in its true proportions, filled with a field or with points.
+
+use super::colour::{ColourScale, LEVELS};
+use super::frame::{AXIS_GREY, FOOT, Frame};
+use super::scale::Scale;
+use super::svg::{Canvas, Drawing, Path, shorten};
+use super::{BLUE, INK, RED};
+
+const AXIS_GAP: f64 = 5.0;
+const COLOUR_BAR_ROOM: f64 = 64.0;
+/// A more slender domain would vanish, so it is stretched to this ratio.
+const MOST_SLENDER: f64 = 40.0;
+
+/// Values at the centres of equal cells that fill a map, row by row from the bottom. NaN is no value.
+pub struct Raster {
+    pub columns: usize,
+    pub values: Vec<f64>,
+}
+
+#[derive(Clone)]
+pub struct Map {
+    pub low: [f64; 2],
+    pub high: [f64; 2],
+    pub names: [String; 2],
+    /// Closed curves, filled by the even-odd rule.
+    pub outline: Vec<Vec<[f64; 2]>>,
+    /// Where the plane lies, above two dimensions.
+    pub subtitle: Option<String>,
+}
+
+impl Map {
+    /// Width over height, as drawn.
+    pub fn aspect(&self) -> f64 {
+        self.true_aspect().clamp(1.0 / MOST_SLENDER, MOST_SLENDER)
+    }
+
+    fn true_aspect(&self) -> f64 {
+        (self.high[0] - self.low[0]) / (self.high[1] - self.low[1])
+    }
+
+    /// `id` must be unique in the page. `None` where the field has no finite value.
+    pub fn field(&self, id: &str, title: &str, raster: &Raster, signed: bool) -> Option<Drawing> {
+        let colours = ColourScale::fit(&raster.values, signed)?;
+        let (mut canvas, frame, width) = self.begin(title, COLOUR_BAR_ROOM);
+        let range = Scale::between(colours.low, colours.high, 5);
+        let level = |&v: &f64| {
+            if v.is_nan() { LEVELS } else { (range.share(v) * f64::from(LEVELS - 1)).round() as u8 }
+        };
+        let padded = raster.padded();
+        let levels: Vec<u8> = padded.values.chunks(padded.columns).rev().flatten().map(level).collect();
+        let cell = [frame.width / raster.columns as f64, frame.height / raster.rows() as f64];
+        let outline = self.outline_in(&frame);
+        canvas.push(format_args!(
+            "<clipPath id=\"{id}\"><path d=\"{outline}\" clip-rule=\"evenodd\"/></clipPath>\
+             <image x=\"{:.2}\" y=\"{:.2}\" width=\"{:.2}\" height=\"{:.2}\" preserveAspectRatio=\"none\" \
+             clip-path=\"url(#{id})\" xlink:href=\"{}\"/>",
+            frame.left - cell[0],
+            frame.top - cell[1],
+            frame.width + 2.0 * cell[0],
+            frame.height + 2.0 * cell[1],
+            colours.image(&levels, padded.columns),
+        ));
+        canvas.stroke(&outline, INK, 0.7, "");
+        let bottom = draw_colour_bar(&mut canvas, &frame, &colours, &range, width);
+        Some(canvas.finish(width, bottom.max(frame.bottom() + AXIS_GAP + FOOT), title))
+    }
+
+    pub fn points(&self, title: &str, interior: &[[f64; 2]], boundary: &[[f64; 2]]) -> Drawing {
+        let (mut canvas, frame, width) = self.begin(title, 16.0);
+        canvas.stroke(&self.outline_in(&frame), AXIS_GREY, 0.7, "");
+        let size = if interior.len() > 600 { 2.0 } else { 2.8 };
+        canvas.dots(boundary.iter().map(|&point| frame.place(point)), RED, size);
+        canvas.dots(interior.iter().map(|&point| frame.place(point)), BLUE, size);
+        canvas.finish(width, frame.bottom() + AXIS_GAP + FOOT, title)
+    }
+
+    /// Draws the title and the axes, leaves `room` on the right, and returns the figure's width.
+    fn begin(&self, title: &str, room: f64) -> (Canvas, Frame, f64) {
+        let aspect = self.aspect();
+        // A third, a half or the whole of the page.
+        let figure: f64 =
+            [(1.4, 304.0), (5.0, 468.0)].iter().find(|fit| aspect < fit.0).map_or(960.0, |fit| fit.1);
+        let scale = |axis: usize, length: f64| {
+            Scale::between(self.low[axis], self.high[axis], (length / 48.0) as usize)
+        };
+        let height = ((figure - 55.0 - room) / aspect).min(320.0);
+        let y = scale(1, height);
+        let left = Frame::margin(&y) + AXIS_GAP;
+        let width = (figure - left - room).min(320.0 * aspect);
+        let mut frame = Frame { left, top: 40.0, width, height: width / aspect, x: scale(0, 0.9 * width), y };
+        // A short side has room for one label.
+        for (scale, length, least) in [(&mut frame.x, width, 60.0), (&mut frame.y, width / aspect, 36.0)] {
+            if length < least {
+                scale.ticks.drain(..scale.ticks.len().saturating_sub(1));
+            }
+        }
+
+        let mut canvas = Canvas::default();
+        canvas.title(0.0, title, figure);
+        let stretched = (aspect != self.true_aspect()).then(|| "not to scale".to_string());
+        if let Some(remark) =
+            self.subtitle.clone().into_iter().chain(stretched).reduce(|a, b| format!("{a}, {b}"))
+        {
+            canvas.text([0.0, 31.0], "start", &shorten(&remark, figure - room));
+        }
+        frame.draw_axes(&mut canvas, [&self.names[0], &self.names[1]], AXIS_GAP);
+        (canvas, frame, figure)
+    }
+
+    fn outline_in(&self, frame: &Frame) -> Path {
+        let mut path = Path::default();
+        self.outline.iter().for_each(|curve| path.polygon(curve.iter().map(|&point| frame.place(point))));
+        path
+    }
+}
+
+/// Returns the height at which it ends. A pointed end says that values lie beyond it.
+fn draw_colour_bar(
+    canvas: &mut Canvas,
+    frame: &Frame,
+    colours: &ColourScale,
+    range: &Scale,
+    figure: f64,
+) -> f64 {
+    let (left, width) = (frame.right() + 10.0, 10.0);
+    let tip = |end: usize| if colours.clipped[end] { 8.0 } else { 0.0 };
+    let (top, bottom) = (frame.top + tip(1), frame.top + frame.height.max(90.0) - tip(0));
+    let levels: Vec<u8> = (0..LEVELS).rev().step_by(2).collect();
+    canvas.push(format_args!(
+        r#"<image x="{left:.1}" y="{top:.1}" width="{width}" height="{:.1}" preserveAspectRatio="none" xlink:href="{}"/>"#,
+        bottom - top,
+        colours.image(&levels, 1)
+    ));
+    for (end, base, point) in [(0, bottom, bottom + tip(0)), (1, top, top - tip(1))] {
+        if colours.clipped[end] {
+            let mut arrow = Path::default();
+            arrow.polygon([[left, base], [left + width / 2.0, point], [left + width, base]]);
+            canvas.push(format_args!(r##"<path d="{arrow}" fill="#{:x}"/>"##, colours.colour(end as f64)));
+        }
+    }
+    let mut ticks = Path::default();
+    for (value, label) in &range.ticks {
+        let y = bottom - (bottom - top) * range.share(*value);
+        ticks.line([[left + width, y], [left + width + 3.0, y]]);
+        canvas.text([left + width + 6.0, y + 4.0], "start", label);
+    }
+    canvas.stroke(&ticks, AXIS_GREY, 0.8, "");
+    if let Some(unit) = &range.unit {
+        canvas.text([(left + 44.0).max(160.0).min(figure - 2.0), frame.top - 9.0], "end", unit);
+    }
+    bottom + tip(0) + 8.0
+}
+
+impl Raster {
+    fn rows(&self) -> usize {
+        self.values.len() / self.columns
+    }
+
+    /// With a border of one cell, and the field continued a little beyond its edge, so that colour
+    /// reaches the outline everywhere. The networks cannot be asked: outside they may be singular.
+    fn padded(&self) -> Self {
+        let (columns, rows) = (self.columns + 2, self.rows() + 2);
+        let mut values = vec![f64::NAN; columns * rows];
+        for (row, given) in self.values.chunks(self.columns).enumerate() {
+            values[(row + 1) * columns + 1..][..self.columns].copy_from_slice(given);
+        }
+        for _ in 0..4 {
+            let known = values.clone();
+            for (i, value) in values.iter_mut().enumerate().filter(|(_, value)| value.is_nan()) {
+                let at = |across: isize, up: isize| {
+                    let column =
+                        (i % columns).checked_add_signed(across).filter(|&column| column < columns)?;
+                    let row = (i / columns).checked_add_signed(up)?;
+                    known.get(row * columns + column).copied().filter(|value| value.is_finite())
+                };
+                let onward =
+                    |(x, y)| at(x, y).map(|near| at(2 * x, 2 * y).map_or(near, |far| 2.0 * near - far));
+                let guesses = [(1, 0), (-1, 0), (0, 1), (0, -1)].into_iter().filter_map(onward);
+                let (sum, count) = guesses.fold((0.0, 0.0), |(sum, count), guess| (sum + guess, count + 1.0));
+                *value = sum / count;
+            }
+        }
+        Self { columns, values }
+    }
+}
