@@ -20,6 +20,8 @@ mod geometry;
 
 mod language;
 
+mod network;
+
 mod problem;
 
 mod query;

@@ -1,0 +1,81 @@
+//! Where tensors live, and the threads that work on them.
+
+use std::ops::{Deref, Range};
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use tch::{Device, Kind, Tensor};
+
+/// Threads take whole blocks of points, and libtorch runs on one thread within each. Its own parallel
+/// loops cost more than they gain on tensors that fit the cache.
+#[derive(Clone)]
+pub struct Engine {
+    pub device: Device,
+    /// Whether element-wise steps use our kernels, or the tensor operations that any device has.
+    pub fused: bool,
+    pool: Arc<rayon::ThreadPool>,
+}
+
+impl Engine {
+    pub fn new(device: Device, threads: usize) -> Self {
+        let threads = if device == Device::Cpu { threads.max(1) } else { 1 };
+        tch::set_num_threads(1);
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(threads)
+            .start_handler(|_| tch::set_num_threads(1))
+            .build()
+            .expect("the system refused to start a thread");
+        Self { device, fused: device == Device::Cpu, pool: Arc::new(pool) }
+    }
+
+    pub fn threads(&self) -> usize {
+        self.pool.current_num_threads()
+    }
+
+    /// Splits `n` points, of `bytes` in each tensor of channels, into equal blocks that fit the cache.
+    pub fn blocks(&self, n: usize, bytes: usize) -> Vec<Range<usize>> {
+        let room = if self.device == Device::Cpu { 160 << 10 } else { 64 << 20 };
+        let mut count = n.div_ceil((room / bytes.max(1)).max(64));
+        if n >= 64 * self.threads() {
+            count = count.next_multiple_of(self.threads());
+        }
+        (0..count).map(|k| k * n / count..(k + 1) * n / count).collect()
+    }
+
+    /// `f` of each item, in order.
+    pub fn map<T: Sync, R: Send>(&self, items: &[T], f: impl Fn(&T) -> R + Sync + Send) -> Vec<R> {
+        match items {
+            [_, _, ..] if self.threads() > 1 => self.pool.install(|| items.par_iter().map(f).collect()),
+            _ => items.iter().map(f).collect(),
+        }
+    }
+
+    /// One result for each thread's share of `0..n`. The shares are fixed, so sums over them repeat exactly.
+    pub fn lanes<R: Send>(&self, n: usize, f: impl Fn(&mut dyn Iterator<Item = usize>) -> R + Sync + Send) -> Vec<R> {
+        let lanes: Vec<usize> = (0..self.threads().min(n).max(1)).collect();
+        self.map(&lanes, |&lane| f(&mut (lane..n).step_by(lanes.len())))
+    }
+
+    pub fn tensor(&self, values: &[f64], kind: Kind) -> Tensor {
+        Tensor::from_slice(values).to_kind(kind).to_device(self.device)
+    }
+}
+
+pub fn to_vec(tensor: &Tensor) -> Vec<f64> {
+    let mut values = vec![0.0; tensor.numel()];
+    tensor.to_kind(Kind::Double).contiguous().copy_data(&mut values, tensor.numel());
+    values
+}
+
+/// A tensor that threads only read, which libtorch allows and tch's types do not say.
+pub struct Shared(pub Tensor);
+
+// SAFETY: tch changes a tensor only through `&mut`, or through a view, and none of a `Shared` is written to.
+unsafe impl Sync for Shared {}
+
+impl Deref for Shared {
+    type Target = Tensor;
+    fn deref(&self) -> &Tensor {
+        &self.0
+    }
+}

@@ -1,0 +1,30 @@
+//! Losses, optimisers and collocation points. The primal and the adjoints share all of it.
+
+mod adam;
+mod context;
+mod design;
+mod features;
+mod gauss_newton;
+mod lbfgs;
+mod learner;
+mod linearised;
+mod objective;
+mod optimizer;
+mod partition;
+mod plan;
+mod sampling;
+#[cfg(test)]
+mod tests;
+
+pub use context::{Context, Purpose, stream};
+pub use features::{jumps, pole_lifts};
+pub use learner::{Learner, Resampling, Task};
+pub use objective::Objective;
+pub use optimizer::Stop;
+pub use partition::Partition;
+pub use plan::Plan;
+pub use sampling::Draw;
+
+pub fn tune(name: &str, default: f64) -> f64 {
+    std::env::var(format!("T_{name}")).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
+}

@@ -1,0 +1,98 @@
+//! The values that a script leaves open, as they stand at the start.
+
+use super::tune;
+use crate::network::Architecture;
+use crate::settings::{self, Kind, Method, Optimizer};
+
+/// One network's settings, with their defaults.
+#[derive(Clone, Copy)]
+pub struct Plan<'a> {
+    pub given: &'a settings::Learner,
+    pub dim: usize,
+}
+
+impl Plan<'_> {
+    pub fn optimizer(self) -> Optimizer {
+        self.given.train.optimizer.unwrap_or(match self.given.train.method {
+            Method::Pinn => Optimizer::GaussNewton,
+            Method::Ritz => Optimizer::Adam,
+        })
+    }
+
+    pub fn is_gauss_newton(self) -> bool {
+        self.optimizer() == Optimizer::GaussNewton
+    }
+
+    pub fn architecture(self) -> Architecture {
+        let network = &self.given.network;
+        let (width, layers) = match (self.is_gauss_newton(), self.dim) {
+            (true, 1) => (8, 2),
+            (true, _) => (tune("WIDTH", 16.0) as usize, tune("LAYERS", 2.0) as usize),
+            (false, _) => (32, 3),
+        };
+        let layers = match network.kind {
+            Kind::Mlp => network.layers.unwrap_or(layers),
+            Kind::Resnet => 1 + 2 * network.blocks.unwrap_or(1),
+        };
+        Architecture { kind: network.kind, activation: network.activation, width: network.width.unwrap_or(width), layers }
+    }
+
+    /// The factor on the first layer's initial weights.
+    pub fn spread(self) -> f64 {
+        if self.is_gauss_newton() { tune("SPREAD", 2.0) } else { tune("SPREAD1", 2.0) }
+    }
+
+    /// Interior and boundary points for a network of this size.
+    pub fn points(self, parameters: usize) -> [usize; 2] {
+        let p = parameters.clamp(100, 4000) as f64;
+        let [interior, boundary] = match (self.is_gauss_newton(), self.dim) {
+            (true, 1 | 2) => [tune("NI", 2.5) * p, tune("NB", 0.8) * p],
+            (true, _) => [tune("NI", 3.0) * p, tune("NB", 3.0) * p],
+            (false, 1 | 2) => [2000.0, 500.0],
+            (false, _) => [4000.0, 2000.0],
+        };
+        let train = &self.given.train;
+        [train.interior.unwrap_or(interior as usize), train.boundary.unwrap_or(boundary as usize)]
+    }
+
+    /// Epochs between two looks at a network's progress.
+    pub fn round(self) -> usize {
+        match self.optimizer() {
+            Optimizer::GaussNewton => tune("ROUND", 8.0) as usize,
+            Optimizer::Lbfgs => 200,
+            Optimizer::Adam => 500,
+        }
+    }
+
+    pub fn log_every(self) -> usize {
+        let train = &self.given.train;
+        let default = match train.epochs {
+            Some(epochs) if !self.is_gauss_newton() => (epochs / 100).clamp(10, 500),
+            _ => self.round(),
+        };
+        train.log_every.unwrap_or(default).max(1)
+    }
+
+    pub fn learning_rate(self, epoch: usize) -> f64 {
+        let train = &self.given.train;
+        train.learning_rate.unwrap_or(1e-3) * train.decay.unwrap_or(0.7).powf(epoch as f64 / 1000.0)
+    }
+
+    /// The bytes that training needs at the start, roughly.
+    pub fn memory(self, threads: usize) -> f64 {
+        let architecture = self.architecture();
+        let inputs = self.dim + self.given.network.features.as_ref().map_or(4, Vec::len);
+        let width = architecture.width as f64;
+        let parameters = width * (inputs as f64 + 2.0 + (architecture.layers as f64 - 1.0) * (width + 1.0));
+        let points = self.points(parameters as usize).map(|n| n as f64).iter().sum::<f64>();
+        let (channels, threads) = (self.dim as f64 + 2.0, threads as f64);
+        let passes = threads * 64.0 * (2.0 * channels + 4.0) * width * architecture.layers as f64;
+        let optimizer = match self.optimizer() {
+            Optimizer::GaussNewton if points < parameters => 2.0 * points * (parameters + points),
+            Optimizer::GaussNewton => (2.0 + threads) * parameters * parameters,
+            Optimizer::Lbfgs => 220.0 * parameters,
+            Optimizer::Adam => (12.0 + threads) * parameters,
+        };
+        8.0 * (points * channels * (2.0 * inputs as f64 + 16.0) + passes + optimizer)
+    }
+}
