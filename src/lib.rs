@@ -14,6 +14,8 @@ mod machine;
 
 mod study;
 
+mod estimate;
+
 mod expr;
 
 mod geometry;
@@ -36,3 +38,5 @@ pub use api::{Error, Options, Solution};
 pub use language::{Script, ScriptError};
 pub use machine::Device;
 pub use solve::{GoalResult, Outcome, Status};
+
+mod train;

@@ -30,6 +30,19 @@ impl Expr {
         vector.iter().enumerate().map(|(i, v)| v.d(i)).sum()
     }
 
+    /// Whether this is an affine function of the variables that `vary`. A zero second derivative would
+    /// not show it, since a step has one too.
+    pub fn is_affine(&self, varies: impl Fn(Var) -> bool) -> bool {
+        let degree = self.fold(|_, op: Op<&u8>| match op {
+            Op::Var(v) => u8::from(varies(v)),
+            Op::Unary(Unary::Neg, &a) | Op::Binary(Binary::Div, &a, 0) => a,
+            Op::Binary(Binary::Add | Binary::Sub, &a, &b) | Op::Select(0, &a, &b) => a.max(b),
+            Op::Binary(Binary::Mul, a, b) => (a + b).min(2),
+            _ => 2 * u8::from(op.operands().any(|&&a| a > 0)),
+        });
+        degree < 2
+    }
+
     fn chain_rule(&self, seed: impl Fn(Var) -> Expr) -> Expr {
         self.fold(|y, tangents: Op<&Expr>| match (y.op(), tangents) {
             (Op::Var(v), _) => seed(*v),

@@ -22,7 +22,8 @@ impl Order {
 
     /// The derivative that each channel holds.
     pub fn derivatives(self, dim: usize) -> impl Iterator<Item = Derivative> {
-        let all = [Derivative::Value].into_iter().chain((0..dim).map(Derivative::D)).chain([Derivative::Laplacian]);
+        let all =
+            [Derivative::Value].into_iter().chain((0..dim).map(Derivative::D)).chain([Derivative::Laplacian]);
         all.take(self.channels(dim))
     }
 

@@ -1,7 +1,7 @@
 //! Where tensors live, and the threads that work on them.
 
 use std::ops::{Deref, Range};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use rayon::prelude::*;
 use tch::{Device, Kind, Tensor};
@@ -28,6 +28,12 @@ impl Engine {
         Self { device, fused: device == Device::Cpu, pool: Arc::new(pool) }
     }
 
+    /// The engine for work outside training, which is too small for more than one thread.
+    pub fn on_cpu() -> &'static Self {
+        static ENGINE: LazyLock<Engine> = LazyLock::new(|| Engine::new(Device::Cpu, 1));
+        &ENGINE
+    }
+
     pub fn threads(&self) -> usize {
         self.pool.current_num_threads()
     }
@@ -51,7 +57,11 @@ impl Engine {
     }
 
     /// One result for each thread's share of `0..n`. The shares are fixed, so sums over them repeat exactly.
-    pub fn lanes<R: Send>(&self, n: usize, f: impl Fn(&mut dyn Iterator<Item = usize>) -> R + Sync + Send) -> Vec<R> {
+    pub fn lanes<R: Send>(
+        &self,
+        n: usize,
+        f: impl Fn(&mut dyn Iterator<Item = usize>) -> R + Sync + Send,
+    ) -> Vec<R> {
         let lanes: Vec<usize> = (0..self.threads().min(n).max(1)).collect();
         self.map(&lanes, |&lane| f(&mut (lane..n).step_by(lanes.len())))
     }

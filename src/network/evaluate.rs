@@ -54,19 +54,27 @@ impl<'a> Fields<'a> {
             .into_iter()
             .filter_map(|field| {
                 let (order, network) = (Order::needed(field, tape.vars())?, self.network(field));
-                Some((field, network, order, Weights::new(network, &network.parameters, Kind::Double, self.engine)))
+                Some((
+                    field,
+                    network,
+                    order,
+                    Weights::new(network, &network.parameters, Kind::Double, self.engine),
+                ))
             })
             .collect();
-        let bytes = networks.iter().map(|(_, n, order, _)| 8 * n.architecture.width * order.channels(dim)).max();
+        let bytes =
+            networks.iter().map(|(_, n, order, _)| 8 * n.architecture.width * order.channels(dim)).max();
         // Half the bytes: no backward pass follows, and longer columns spread the tape's overhead.
         let blocks = self.engine.map(&self.engine.blocks(points.len(), bytes.unwrap_or(64) / 2), |range| {
             let span = range.start * dim..range.end * dim;
             let x = &points.x[span.clone()];
-            let by_axis = |v: &[f64]| self.engine.tensor(v, Kind::Double).view([-1, dim as i64]).tr().contiguous();
+            let by_axis =
+                |v: &[f64]| self.engine.tensor(v, Kind::Double).view([-1, dim as i64]).tr().contiguous();
             let (axes, normal) = (by_axis(x), points.normal.get(span).map(by_axis));
             let mut known: HashMap<Var, Tensor> = HashMap::new();
             for (field, network, order, weights) in &networks {
-                let output = weights.forward(&Inputs::new(network, x, *order, Kind::Double, self.engine)).output;
+                let output =
+                    weights.forward(&Inputs::new(network, x, *order, Kind::Double, self.engine)).output;
                 known.extend(order.derivatives(dim).map(|d| Var::Field(*field, d)).zip(output.unbind(0)));
             }
             let columns = tape.on_tensors(&axes.get(0), |var| match (var, &normal) {

@@ -15,7 +15,13 @@ pub enum Feature {
     Coordinate(usize),
     /// With r the distance from `center` in units of `length`: r^power, times log r if `log`, and times
     /// the offset along `axis` if there is one.
-    Radial { center: Vec<f64>, length: f64, power: f64, log: bool, axis: Option<usize> },
+    Radial {
+        center: Vec<f64>,
+        length: f64,
+        power: f64,
+        log: bool,
+        axis: Option<usize>,
+    },
     Corner(CornerTerm),
     Custom(Expr),
 }
@@ -79,21 +85,27 @@ impl Feature {
                 let (along, k) = axis.map_or((1.0, dim as f64 - 2.0), |i| (offset(i), dim as f64));
                 put(0, p, along * value);
                 for i in 0..dim.min(count - 1) {
-                    put(1 + i, p, (along * radial * offset(i) + if *axis == Some(i) { value } else { 0.0 }) / length);
+                    put(
+                        1 + i,
+                        p,
+                        (along * radial * offset(i) + if *axis == Some(i) { value } else { 0.0 }) / length,
+                    );
                 }
                 let curvature = power * (power + k) * factor + (2.0 * power + k) * slope;
                 put(1 + dim, p, along * monomial / square * curvature / (length * length));
             }),
             Self::Corner(term) => {
                 let at = term.evaluator();
-                points.for_each(|(p, x)| at(x).into_iter().enumerate().for_each(|(c, value)| put(c, p, value)));
+                points
+                    .for_each(|(p, x)| at(x).into_iter().enumerate().for_each(|(c, value)| put(c, p, value)));
             }
             Self::Custom(expr) => {
                 let mut all = vec![expr.clone()];
                 all.extend((order > Order::Value).then(|| expr.grad(dim)).into_iter().flatten());
                 all.extend((order > Order::Gradient).then(|| expr.laplace(dim)));
                 let axes = Tensor::from_slice(x).view([-1, dim as i64]).tr().contiguous();
-                let axis = |var| if let Var::X(i) = var { axes.get(i as i64) } else { axes.get(0) * f64::NAN };
+                let axis =
+                    |var| if let Var::X(i) = var { axes.get(i as i64) } else { axes.get(0) * f64::NAN };
                 for (c, column) in Tape::new(&all).on_tensors(&axes.get(0), axis).iter().enumerate() {
                     to_vec(column).into_iter().enumerate().for_each(|(p, value)| put(c, p, value));
                 }
@@ -120,8 +132,13 @@ impl Scaled {
         let plain = [feature.times(1.0)];
         let values = Self::channels(&plain, x, dim, Order::Value);
         let shift = values.iter().sum::<f64>() / values.len() as f64;
-        let deviation = (3.0 * values.iter().map(|v| (v - shift).powi(2)).sum::<f64>() / values.len() as f64).sqrt();
+        let deviation =
+            (3.0 * values.iter().map(|v| (v - shift).powi(2)).sum::<f64>() / values.len() as f64).sqrt();
         let [Self { feature, .. }] = plain;
-        if deviation.is_normal() { Self { feature, shift, scale: deviation.recip() } } else { feature.times(1.0) }
+        if deviation.is_normal() {
+            Self { feature, shift, scale: deviation.recip() }
+        } else {
+            feature.times(1.0)
+        }
     }
 }

@@ -83,7 +83,8 @@ fn pull_back_kernel<T: Real>(a: &[T], slopes: &[T], cotangent: &[T], order: Orde
     let zeros = [T::of(0.0); STRIP];
     for start in (0..m).step_by(STRIP) {
         let n = STRIP.min(m - start);
-        let (s1, s2, s3) = (&slopes[m + start..][..n], &slopes[2 * m + start..][..n], &slopes[3 * m + start..][..n]);
+        let (s1, s2, s3) =
+            (&slopes[m + start..][..n], &slopes[2 * m + start..][..n], &slopes[3 * m + start..][..n]);
         let top = if order == Order::Laplacian { &cotangent[last * m + start..] } else { &zeros };
         let sum = &mut [T::of(0.0); STRIP][..n];
         for c in 1..=last {
@@ -110,7 +111,13 @@ pub fn outer(delta: &Tensor, h: &Tensor, jacobian: &mut Tensor, start: usize) {
 }
 
 #[inline(always)]
-fn outer_kernel<T: Real>(delta: &[T], h: &[T], [n, width, fan_in]: [usize; 3], jacobian: &mut [T], start: usize) {
+fn outer_kernel<T: Real>(
+    delta: &[T],
+    h: &[T],
+    [n, width, fan_in]: [usize; 3],
+    jacobian: &mut [T],
+    start: usize,
+) {
     const LANES: usize = 8;
     let channels = h.len() / (n * fan_in);
     for (point, row) in jacobian.chunks_exact_mut(jacobian.len() / n).enumerate() {
@@ -129,7 +136,8 @@ fn outer_kernel<T: Real>(delta: &[T], h: &[T], [n, width, fan_in]: [usize; 3], j
             }
             for (i, out) in rest.iter_mut().enumerate() {
                 let column = whole.len() * LANES + i;
-                *out = (0..channels).fold(T::of(0.0), |sum, c| sum + delta(c) * h[(c * n + point) * fan_in + column]);
+                *out = (0..channels)
+                    .fold(T::of(0.0), |sum, c| sum + delta(c) * h[(c * n + point) * fan_in + column]);
             }
         }
     }

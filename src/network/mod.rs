@@ -27,6 +27,9 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
+use crate::expr::Expr;
+use crate::settings::{Activation, Kind};
+
 /// u(x) = Σ lifts + amplitude · head · [hidden(inputs), terms], in the script's units.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Network {
@@ -44,6 +47,19 @@ pub struct Network {
 }
 
 impl Network {
+    /// The function `expr`, as a network.
+    pub fn exactly(dim: usize, expr: Expr) -> Self {
+        Self {
+            architecture: Architecture { kind: Kind::Mlp, activation: Activation::Sin, width: 1, layers: 1 },
+            dim,
+            inputs: (0..dim).map(|i| Feature::Coordinate(i).times(1.0)).collect(),
+            terms: vec![Feature::One.times(1.0)],
+            lifts: vec![Feature::Custom(expr).times(1.0)],
+            amplitude: 1.0,
+            parameters: vec![0.0; dim + 3],
+        }
+    }
+
     /// The number of the output layer's weights.
     pub fn head_len(&self) -> usize {
         self.architecture.width + self.terms.len()
@@ -82,7 +98,8 @@ impl Network {
                 let row = &mut wide.parameters[to + unit * new_in..][..new_in];
                 row.fill(0.0);
                 row[..old_in].copy_from_slice(&self.parameters[from + unit * old_in..][..old_in]);
-                wide.parameters[to + width * new_in + unit] = self.parameters[from + old_width * old_in + unit];
+                wide.parameters[to + width * new_in + unit] =
+                    self.parameters[from + old_width * old_in + unit];
             }
             from += old_width * (old_in + 1);
             to += width * (new_in + 1);
@@ -95,7 +112,8 @@ impl Network {
 
     /// `factor` times this function.
     pub fn times(&self, factor: f64) -> Self {
-        let lifts = self.lifts.iter().map(|lift| Scaled { scale: lift.scale * factor, ..lift.clone() }).collect();
+        let lifts =
+            self.lifts.iter().map(|lift| Scaled { scale: lift.scale * factor, ..lift.clone() }).collect();
         Self { amplitude: self.amplitude * factor, lifts, ..self.clone() }
     }
 

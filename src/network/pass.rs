@@ -15,9 +15,12 @@ pub struct Inputs {
 
 impl Inputs {
     pub fn new(network: &Network, x: &[f64], order: Order, kind: Kind, engine: &Engine) -> Self {
-        let shape = |count: usize| [order.channels(network.dim), x.len() / network.dim, count].map(|n| n as i64);
+        let shape =
+            |count: usize| [order.channels(network.dim), x.len() / network.dim, count].map(|n| n as i64);
         let of = |features: &[Scaled]| {
-            engine.tensor(&Scaled::channels(features, x, network.dim, order), kind).view(shape(features.len()))
+            engine
+                .tensor(&Scaled::channels(features, x, network.dim, order), kind)
+                .view(shape(features.len()))
         };
         let lift = Shared(of(&network.lifts).sum_dim_intlist(2, false, None));
         Self { order, first: Shared(of(&network.inputs)), terms: Shared(of(&network.terms)), lift }
@@ -65,7 +68,8 @@ impl Weights {
         let layers = (network.architecture.fan_ins(network.inputs.len()))
             .map(|fan_in| (Shared(take(width * fan_in).view([width as i64, -1])), Shared(take(width))))
             .collect();
-        let [head, term_weights] = [width, network.terms.len()].map(|len| Shared(take(len) * network.amplitude));
+        let [head, term_weights] =
+            [width, network.terms.len()].map(|len| Shared(take(len) * network.amplitude));
         let (architecture, amplitude) = (network.architecture, network.amplitude);
         Self { architecture, amplitude, fused: engine.fused, layers, head, term_weights }
     }
@@ -88,7 +92,8 @@ impl Weights {
             }
             layers.push(Layer { input: std::mem::replace(&mut h, next), a, slopes });
         }
-        let output = rows(&inputs.lift).addmv(&rows(&h), &self.head).addmv_(&rows(&inputs.terms), &self.term_weights);
+        let output =
+            rows(&inputs.lift).addmv(&rows(&h), &self.head).addmv_(&rows(&inputs.terms), &self.term_weights);
         Pass { weights: self, inputs, layers, hidden: h, output: output.view([c, n]) }
     }
 }
@@ -137,7 +142,8 @@ impl Pass<'_> {
         let size = |t: &Tensor| t.size()[2] as usize;
         let hidden = self.weights.architecture.hidden_parameters(size(&self.inputs.first));
         let columns = hidden + size(&self.hidden) + size(&self.inputs.terms);
-        let mut jacobian = Tensor::empty([cotangent.size()[1], columns as i64], (cotangent.kind(), cotangent.device()));
+        let mut jacobian =
+            Tensor::empty([cotangent.size()[1], columns as i64], (cotangent.kind(), cotangent.device()));
         let mut end = columns;
         let mut prepend = |delta: &Tensor, h: &Tensor| {
             end -= size(delta) * size(h);

@@ -41,7 +41,9 @@ macro_rules! real {
                 let shifted = x * Self::of(std::f64::consts::LOG2_E) + ROUND;
                 let k = shifted - ROUND;
                 let r = x - k * $ln2_high - k * $ln2_low;
-                let power = <$real>::from_bits((shifted.to_bits() << FRACTION).wrapping_add((1.0 as $real).to_bits()));
+                let power = <$real>::from_bits(
+                    (shifted.to_bits() << FRACTION).wrapping_add((1.0 as $real).to_bits()),
+                );
                 let e = power * TAYLOR.iter().rev().fold(0.0, |sum, c| sum * r + c);
                 ((1.0 - e) / (1.0 + e)).copysign(self)
             }

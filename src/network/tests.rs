@@ -26,17 +26,13 @@ impl Network {
         network.head_mut().fill_with(|| rng.random_range(-1.0..1.0));
         network
     }
-
-    /// The function `expr`, as a network.
-    pub fn exactly(dim: usize, expr: Expr) -> Self {
-        let lifts = vec![Feature::Custom(expr).times(1.0)];
-        Self { amplitude: 0.0, lifts, ..Self::arbitrary(dim, Shape::Mlp, Activation::Tanh, 0) }
-    }
 }
 
 fn every_network() -> impl Iterator<Item = Network> {
     let activations = [Activation::Tanh, Activation::Gelu, Activation::Sin, Activation::Silu];
-    [Shape::Mlp, Shape::Resnet].into_iter().flat_map(move |kind| activations.map(|a| Network::arbitrary(2, kind, a, 1)))
+    [Shape::Mlp, Shape::Resnet]
+        .into_iter()
+        .flat_map(move |kind| activations.map(|a| Network::arbitrary(2, kind, a, 1)))
 }
 
 fn engines() -> [Engine; 2] {
@@ -94,7 +90,10 @@ fn channels_and_their_parameter_derivatives_equal_autograd() {
                     let case = (network.architecture, order, kind, engine.fused);
                     assert!(close(&pass.output, &expected), "{case:?}");
                     assert!(close(&pass.jacobian(&cotangent), &jacobian), "{case:?}");
-                    assert!(close(&pass.gradient(&cotangent), &jacobian.sum_dim_intlist(0, false, None)), "{case:?}");
+                    assert!(
+                        close(&pass.gradient(&cotangent), &jacobian.sum_dim_intlist(0, false, None)),
+                        "{case:?}"
+                    );
                 }
             }
         }
@@ -123,20 +122,40 @@ fn our_tanh_is_accurate() {
 #[test]
 fn features_have_the_derivatives_of_their_values() {
     let mut features = vec![Feature::Custom((Expr::x(0) * Expr::x(1)).apply(Unary::Sin))];
-    for (power, log, other) in [(0.0, true, false), (1.5, false, true), (2.0, true, true), (2.0, false, false)] {
-        features.push(Feature::Radial { center: vec![0.1, -0.2], length: 0.8, power, log, axis: other.then_some(1) });
+    for (power, log, other) in
+        [(0.0, true, false), (1.5, false, true), (2.0, true, true), (2.0, false, false)]
+    {
+        features.push(Feature::Radial {
+            center: vec![0.1, -0.2],
+            length: 0.8,
+            power,
+            log,
+            axis: other.then_some(1),
+        });
         features.extend([None, Some(0.6)].map(|cut| {
             let (at, exponent) = ([0.1, -0.2], power);
-            Feature::Corner(CornerTerm { at, length: 0.8, bisector: 0.5, cut, exponent, log, phase: 0.3, conjugate: other })
+            Feature::Corner(CornerTerm {
+                at,
+                length: 0.8,
+                bisector: 0.5,
+                cut,
+                exponent,
+                log,
+                phase: 0.3,
+                conjugate: other,
+            })
         }));
     }
     for feature in features {
         let (scaled, h) = ([feature.times(2.0)], 1e-4);
         let at = |dx: f64, dy: f64| Scaled::channels(&scaled, &[0.6 + dx, 0.3 + dy], 2, Order::Laplacian);
-        let [east, west, north, south] = [(h, 0.0), (-h, 0.0), (0.0, h), (0.0, -h)].map(|(dx, dy)| at(dx, dy)[0]);
+        let [east, west, north, south] =
+            [(h, 0.0), (-h, 0.0), (0.0, h), (0.0, -h)].map(|(dx, dy)| at(dx, dy)[0]);
         let here = at(0.0, 0.0);
         let laplacian = (east + west + north + south - 4.0 * here[0]) / (h * h);
-        for (c, expected) in [(east - west) / (2.0 * h), (north - south) / (2.0 * h), laplacian].into_iter().enumerate() {
+        for (c, expected) in
+            [(east - west) / (2.0 * h), (north - south) / (2.0 * h), laplacian].into_iter().enumerate()
+        {
             assert!((here[1 + c] - expected).abs() < 1e-5, "{scaled:?}, channel {}", 1 + c);
         }
     }

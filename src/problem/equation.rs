@@ -54,10 +54,7 @@ impl Equation {
     pub fn is_linear(&self, field: Field) -> bool {
         let fluxes =
             self.conditions.iter().filter_map(|c| if let Condition::Flux(h) = c { Some(h) } else { None });
-        fluxes.chain([&self.lower_order]).all(|expr| {
-            let mut own = expr.vars().into_iter().filter(|&v| field.owns(v));
-            own.all(|v| !expr.partial(v).depends_on(|w| field.owns(w)))
-        })
+        fluxes.chain([&self.lower_order]).all(|expr| expr.is_affine(|v| field.owns(v)))
     }
 }
 

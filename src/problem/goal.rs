@@ -68,11 +68,9 @@ impl Goal {
             Var::Term(k) => self.terms[k].depends_on_u(),
             _ => Field::U.owns(v),
         };
-        let linear =
-            |q: &Expr| q.vars().into_iter().filter(|&v| owns(v)).all(|v| !q.partial(v).depends_on(owns));
-        linear(&self.outer)
+        self.outer.is_affine(owns)
             && self.terms.iter().all(|term| match term {
-                Term::Interior(q) | Term::Boundary(_, q) => linear(q),
+                Term::Interior(q) | Term::Boundary(_, q) => q.is_affine(owns),
                 Term::Point(_) => true,
             })
     }

@@ -28,7 +28,9 @@ impl Adam {
         }
         self.steps = self.steps.saturating_add(1);
         let bias = BETA.map(|beta| 1.0 - beta.powi(self.steps));
-        for (((theta, g), mean), square) in theta.iter_mut().zip(gradient).zip(&mut self.mean).zip(&mut self.square) {
+        for (((theta, g), mean), square) in
+            theta.iter_mut().zip(gradient).zip(&mut self.mean).zip(&mut self.square)
+        {
             *mean += (1.0 - BETA[0]) * (g - *mean);
             *square += (1.0 - BETA[1]) * (g * g - *square);
             *theta -= rate * (*mean / bias[0]) / ((*square / bias[1]).sqrt() + 1e-12);

@@ -1,4 +1,5 @@
 use std::f64::consts::PI;
+use std::sync::OnceLock;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -22,6 +23,7 @@ pub struct Context {
     pub length: f64,
     /// The mean of a.
     pub diffusion: f64,
+    rules: OnceLock<Vec<Points>>,
 }
 
 impl Context {
@@ -29,16 +31,28 @@ impl Context {
         let domain = &problem.domain;
         let regions: Vec<Region> = domain.regions().collect();
         let terms = problem.goals.iter().flat_map(|goal| &goal.terms);
-        let poles: Vec<Vec<f64>> =
-            terms.filter_map(|term| if let Term::Point(at) = term { Some(at.clone()) } else { None }).collect();
-        let quadratures = engine.map(&regions, |&region| Quadrature::new(domain, region, &problem.data(region), &poles));
+        let poles: Vec<Vec<f64>> = terms
+            .filter_map(|term| if let Term::Point(at) = term { Some(at.clone()) } else { None })
+            .collect();
+        let quadratures =
+            engine.map(&regions, |&region| Quadrature::new(domain, region, &problem.data(region), &poles));
         let mut rng = stream(0, Purpose::Probe, 0, 0);
         let probes: Vec<Points> = quadratures.iter().map(|rule| rule.scatter(512, &mut rng)).collect();
         let (low, high) = domain.bounds();
-        let length = 1.0 / (PI * low.iter().zip(high).map(|(low, high)| (high - low).powi(-2)).sum::<f64>().sqrt());
+        let length =
+            1.0 / (PI * low.iter().zip(high).map(|(low, high)| (high - low).powi(-2)).sum::<f64>().sqrt());
         let measures = regions.iter().map(|&region| domain.measure(region)).collect();
-        let mut context =
-            Self { problem: problem.clone(), engine, regions, quadratures, probes, measures, length, diffusion: 1.0 };
+        let mut context = Self {
+            problem: problem.clone(),
+            engine,
+            regions,
+            quadratures,
+            probes,
+            measures,
+            length,
+            diffusion: 1.0,
+            rules: OnceLock::new(),
+        };
         context.diffusion = context.mean(Fields::none(&context.engine), &problem.equation.diffusion, 0);
         context
     }
@@ -68,6 +82,13 @@ impl Context {
             let values = fields.column(expr, &self.probes[k]);
             values.iter().zip(weight).map(|(v, w)| v * w).sum::<f64>() / weight.iter().sum::<f64>()
         })
+    }
+
+    /// The coarsest rule of each region.
+    pub fn rules(&self) -> &[Points] {
+        let ones = |points: &Points| vec![vec![1.0; points.len()]];
+        let coarsest = |rule: &Quadrature| rule.integrate(&ones, &|_| vec![f64::MAX], 1, 0).points;
+        self.rules.get_or_init(|| self.quadratures.iter().map(coarsest).collect())
     }
 
     /// The λ of the energy where the script gives none.

@@ -11,8 +11,10 @@ use crate::network::{Feature, Network, Scaled};
 pub fn design(context: &Context, task: &Task, plan: Plan, rng: &mut ChaCha8Rng) -> Network {
     let (dim, (low, high)) = (context.dim(), context.problem.domain.bounds());
     let normalised = |feature| Scaled::normalised(feature, &context.probes[0].x, dim);
-    let coordinate = |i: usize| {
-        Scaled { feature: Feature::Coordinate(i), shift: (low[i] + high[i]) / 2.0, scale: 2.0 / (high[i] - low[i]) }
+    let coordinate = |i: usize| Scaled {
+        feature: Feature::Coordinate(i),
+        shift: (low[i] + high[i]) / 2.0,
+        scale: 2.0 / (high[i] - low[i]),
     };
     let mut network = Network {
         architecture: plan.architecture(),
@@ -27,16 +29,20 @@ pub fn design(context: &Context, task: &Task, plan: Plan, rng: &mut ChaCha8Rng) 
         Some(exprs) => network.inputs.extend(exprs.iter().cloned().map(Feature::Custom).map(normalised)),
         None => {
             let centers = task.poles.iter().map(|pole| pole.0.clone());
-            let inside: Vec<_> = centers.filter(|at| context.problem.domain.on_boundary(at).is_none()).collect();
+            let inside: Vec<_> =
+                centers.filter(|at| context.problem.domain.on_boundary(at).is_none()).collect();
             network.inputs.extend(features::inputs(context).into_iter().map(normalised));
-            network.terms.extend(features::terms(context, task.equation, &inside).into_iter().map(normalised));
+            network
+                .terms
+                .extend(features::terms(context, task.equation, &inside).into_iter().map(normalised));
             network.lifts.extend(jump_lifts(context, task.equation, task.background));
         }
     }
     network.initialise(plan.spread(), rng);
 
     let residual = |k: usize| task.equation.residual(context.regions[k], task.field, dim);
-    let mean = |network: &Network, expr: &Expr, k| context.mean(task.background.with(task.field, network), expr, k);
+    let mean =
+        |network: &Network, expr: &Expr, k| context.mean(task.background.with(task.field, network), expr, k);
     let (dirichlet, flux): (Vec<usize>, Vec<usize>) =
         (1..context.regions.len()).partition(|&k| task.equation.is_dirichlet(context.regions[k]));
     let over = |parts: &[usize], f: &dyn Fn(usize) -> f64| {
@@ -53,7 +59,10 @@ pub fn design(context: &Context, task: &Task, plan: Plan, rng: &mut ChaCha8Rng) 
     let stiffness = a / (length * length) + drift / length + size(&task.equation.reaction(task.field), 0);
     let amplitude = size(&residual(0), 0) / stiffness
         + over(&dirichlet, &|k| size(&residual(k), k))
-        + over(&flux, &|k| size(&residual(k), k) / (a / length + size(&residual(k).partial(task.field.value()), k)));
-    network.amplitude = tune("AMP", 1.0) * if amplitude.is_normal() { amplitude } else { offset.abs().clamp(1.0, 1e300) };
+        + over(&flux, &|k| {
+            size(&residual(k), k) / (a / length + size(&residual(k).partial(task.field.value()), k))
+        });
+    network.amplitude =
+        tune("AMP", 1.0) * if amplitude.is_normal() { amplitude } else { offset.abs().clamp(1.0, 1e300) };
     network
 }

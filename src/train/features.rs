@@ -34,8 +34,12 @@ pub fn terms(context: &Context, equation: &Equation, poles: &[Vec<f64>]) -> Vec<
 
     // Where the operator is not the Laplacian, a point source also brings weaker singularities.
     for center in poles.iter().filter(|_| dim <= 3) {
-        let radial = |power: f64, axis| {
-            Feature::Radial { center: center.clone(), length: radius, power: power - dim as f64, log: dim == 2, axis }
+        let radial = |power: f64, axis| Feature::Radial {
+            center: center.clone(),
+            length: radius,
+            power: power - dim as f64,
+            log: dim == 2,
+            axis,
         };
         terms.extend([4.0, 6.0].map(|power| radial(power, None)));
         terms.extend((0..dim).flat_map(|i| [2.0, 4.0].map(|power| radial(power, Some(i)))));
@@ -45,9 +49,20 @@ pub fn terms(context: &Context, equation: &Equation, poles: &[Vec<f64>]) -> Vec<
     let mut ranked: Vec<(f64, Feature)> = Vec::new();
     for hole in domain.rounds().into_iter().filter(|round| round.hole && dim > 1) {
         ranked.push((0.0, Feature::fundamental(&hole.center, hole.radius)));
-        for (order, phase) in (1..=6).filter(|_| dim == 2).flat_map(|k| [(f64::from(k), 0.0), (f64::from(k), FRAC_PI_2)]) {
+        for (order, phase) in
+            (1..=6).filter(|_| dim == 2).flat_map(|k| [(f64::from(k), 0.0), (f64::from(k), FRAC_PI_2)])
+        {
             let (at, length, exponent) = ([hole.center[0], hole.center[1]], hole.radius, -order);
-            let term = CornerTerm { at, length, bisector: 0.0, cut: None, exponent, log: false, phase, conjugate: false };
+            let term = CornerTerm {
+                at,
+                length,
+                bisector: 0.0,
+                cut: None,
+                exponent,
+                log: false,
+                phase,
+                conjugate: false,
+            };
             ranked.push((0.7 * order, Feature::Corner(term)));
         }
     }
@@ -79,7 +94,8 @@ fn power(corner: &Corner, length: f64, alpha: f64, phase: f64) -> CornerTerm {
 fn corner_terms(corner: &Corner, equation: &Equation, length: f64) -> Vec<(f64, Feature)> {
     let [first, second] = corner.parts.map(|part| equation.is_dirichlet(Region::Part(part)));
     let (offset, phase) = (if first == second { 0.0 } else { 0.5 }, if first { -FRAC_PI_2 } else { 0.0 });
-    let exponents = (1..).map(|k| (f64::from(k) - offset) * PI / corner.opening).take_while(|&alpha| alpha < 4.1);
+    let exponents =
+        (1..).map(|k| (f64::from(k) - offset) * PI / corner.opening).take_while(|&alpha| alpha < 4.1);
     let mut terms = Vec::new();
     for alpha in exponents {
         terms.push((alpha, power(corner, length, alpha, phase)));
@@ -87,7 +103,9 @@ fn corner_terms(corner: &Corner, equation: &Equation, length: f64) -> Vec<(f64, 
         for phase in [0.0, FRAC_PI_2].into_iter().filter(|_| alpha < 1.6) {
             terms.push((alpha + 1.5, power(corner, length, alpha + 1.0, phase)));
             let mixed = [alpha, alpha + 1.0].into_iter().filter(|_| alpha < 0.99);
-            terms.extend(mixed.map(|a| (a + 2.0, CornerTerm { conjugate: true, ..power(corner, length, a, phase) })));
+            terms.extend(
+                mixed.map(|a| (a + 2.0, CornerTerm { conjugate: true, ..power(corner, length, a, phase) })),
+            );
         }
     }
     terms.into_iter().map(|(rank, term)| (rank, Feature::Corner(term))).collect()
@@ -96,7 +114,8 @@ fn corner_terms(corner: &Corner, equation: &Equation, length: f64) -> Vec<(f64, 
 /// The corners at which Dirichlet data jumps, and by how much from the first side to the second.
 pub fn jumps(context: &Context, equation: &Equation, background: Fields) -> Vec<(Corner, f64)> {
     let mut corners = context.problem.domain.corners();
-    let data = |part: usize| if let Condition::Dirichlet(g) = &equation.conditions[part] { Some(g) } else { None };
+    let data =
+        |part: usize| if let Condition::Dirichlet(g) = &equation.conditions[part] { Some(g) } else { None };
     let same_constant = |g: &Expr, h: &Expr| g == h && g.as_constant().is_some();
     corners.retain(|c| matches!(c.parts.map(data), [Some(g), Some(h)] if !same_constant(g, h)));
     let jump = |corner: &Corner| {
@@ -140,7 +159,9 @@ pub fn pole_lifts(context: &Context, poles: &[(Vec<f64>, Expr)]) -> Vec<Scaled> 
             share = inside?;
             // The kink must be exactly at the end of an interval, not just inside or outside it.
             let ends = &context.probes[1 + parts[0]].x;
-            if let (1, Some(end)) = (at.len(), ends.iter().min_by(|a, b| (*a - at[0]).abs().total_cmp(&(*b - at[0]).abs()))) {
+            if let (1, Some(end)) =
+                (at.len(), ends.iter().min_by(|a, b| (*a - at[0]).abs().total_cmp(&(*b - at[0]).abs())))
+            {
                 at[0] = *end;
             }
         }

@@ -16,11 +16,16 @@ const PATIENCE: usize = 4;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum GaussNewton {
-    Damped { damping: f64 },
+    Damped {
+        damping: f64,
+    },
     Truncated,
     /// The truncated step reaches far lower losses, but is brittle, and gains nothing once damping has
     /// run. So it goes first, and damping starts again from `start` if it stalls early.
-    Trial { start: Vec<f64>, slow_steps: usize },
+    Trial {
+        start: Vec<f64>,
+        slow_steps: usize,
+    },
 }
 
 fn moved(theta: &[f64], delta: &Tensor) -> Vec<f64> {
@@ -72,7 +77,9 @@ fn damped_step(objective: &Objective, theta: &mut Vec<f64>, damping: &mut f64) -
             let mut after = objective.loss(&residuals);
             for _ in 0..tune("CORR", 3.0) as usize {
                 // Done where the linear model held, or where the step is hopeless.
-                if !after.is_finite() || after < (before - expected) + tune("HELD", 0.05) * after.min(expected) {
+                if !after.is_finite()
+                    || after < (before - expected) + tune("HELD", 0.05) * after.min(expected)
+                {
                     break;
                 }
                 let next = damped.corrected(&delta, &residuals);
@@ -87,7 +94,13 @@ fn damped_step(objective: &Objective, theta: &mut Vec<f64>, damping: &mut f64) -
             }
             if after < before {
                 let agreement = (before - after) / expected;
-                let factor = if agreement > 0.9 { tune("DOWN1", 10.0) } else if agreement > 0.5 { tune("DOWN", 3.0) } else { 1.0 };
+                let factor = if agreement > 0.9 {
+                    tune("DOWN1", 10.0)
+                } else if agreement > 0.5 {
+                    tune("DOWN", 3.0)
+                } else {
+                    1.0
+                };
                 *damping = (mu / factor).max(LEAST_DAMPING);
                 *theta = moved(&start, &delta);
                 return Ok(after);

@@ -59,7 +59,8 @@ impl Lbfgs {
             q = plus(&q, -alpha, y);
             alphas.push((alpha, rho));
         }
-        let gamma = self.pairs.last().map_or(dot(&q, &q).sqrt().max(1.0).recip(), |(s, y)| dot(s, y) / dot(y, y));
+        let gamma =
+            self.pairs.last().map_or(dot(&q, &q).sqrt().max(1.0).recip(), |(s, y)| dot(s, y) / dot(y, y));
         q.iter_mut().for_each(|q| *q *= gamma);
         for ((s, y), (alpha, rho)) in self.pairs.iter().zip(alphas.into_iter().rev()) {
             q = plus(&q, alpha - rho * dot(y, &q), s);

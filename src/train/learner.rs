@@ -49,7 +49,14 @@ pub struct Learner {
 
 impl Learner {
     /// `uniform` asks for uniform points even where the data is narrow.
-    pub fn new(context: &Context, task: &Task, plan: Plan, (seed, id): (u64, usize), exacting: bool, uniform: bool) -> Self {
+    pub fn new(
+        context: &Context,
+        task: &Task,
+        plan: Plan,
+        (seed, id): (u64, usize),
+        exacting: bool,
+        uniform: bool,
+    ) -> Self {
         let network = design(context, task, plan, &mut stream(seed, Purpose::Weights, id, 0));
         let mut learner = Self {
             id,
@@ -59,7 +66,8 @@ impl Learner {
             network,
             points: Vec::new(),
             mixtures: vec![None; context.regions.len()],
-            wavenumber: if plan.is_gauss_newton() { tune("K0", 2.0) } else { tune("K1", 1.0) } / context.length,
+            wavenumber: if plan.is_gauss_newton() { tune("K0", 2.0) } else { tune("K1", 1.0) }
+                / context.length,
             epoch: 0,
             loss: 0.0,
             stop: None,
@@ -78,7 +86,12 @@ impl Learner {
 
     fn uniform(&self, context: &Context, plan: Plan, purpose: Purpose, k: usize, n: usize) -> Points {
         let sequence = plan.given.train.points.unwrap_or(Sequence::Sobol);
-        context.problem.domain.sample(context.regions[k], n, sequence, &mut stream(self.seed, purpose, self.id, k))
+        context.problem.domain.sample(
+            context.regions[k],
+            n,
+            sequence,
+            &mut stream(self.seed, purpose, self.id, k),
+        )
     }
 
     /// Interior and boundary points.
@@ -113,29 +126,51 @@ impl Learner {
         let summand = |k: usize, points| {
             let (region, penalty) = (context.regions[k], train.penalty.unwrap_or(context.energy_penalty()));
             let (phi, slopes, factor) = match train.method {
-                Method::Pinn => (equation.residual(region, field, dim), None, self.factor(context, equation, plan, k)),
-                Method::Ritz => {
-                    (equation.energy(region, field, dim, penalty), Some(equation.weak(region, field, dim, penalty)), 1.0)
+                Method::Pinn => {
+                    (equation.residual(region, field, dim), None, self.factor(context, equation, plan, k))
                 }
+                Method::Ritz => (
+                    equation.energy(region, field, dim, penalty),
+                    Some(equation.weak(region, field, dim, penalty)),
+                    1.0,
+                ),
             };
             Summand { phi, slopes, points, factor: factor / unit }
         };
         let pins = task.pins.iter().filter(|_| plan.is_gauss_newton()).map(|(k, points)| (*k, points));
-        let summands: Vec<Summand> = self.points.iter().enumerate().chain(pins).map(|(k, p)| summand(k, p)).collect();
+        let summands: Vec<Summand> =
+            self.points.iter().enumerate().chain(pins).map(|(k, p)| summand(k, p)).collect();
         let kind = if train.precision == Precision::F32 { Kind::Float } else { Kind::Double };
         Objective::new(&self.network, field, &summands, train.method == Method::Pinn, kind, task.background)
+    }
+
+    pub fn present_loss(&self, context: &Context, task: &Task, plan: Plan) -> f64 {
+        let objective = self.objective(context, task, plan);
+        objective.loss(&objective.residuals(&self.network.parameters)) * self.unit(context, plan)
+    }
+
+    /// The arithmetic of an epoch, in units of a large matrix product's.
+    pub fn epoch_cost(&self, plan: Plan) -> f64 {
+        let ([inside, boundary], p) = (self.count().map(|n| n as f64), self.network.parameters.len() as f64);
+        let (n, pass) = (inside + boundary, 20.0 * p * (inside * (self.network.dim + 2) as f64 + boundary));
+        if plan.is_gauss_newton() { n * p * n.min(p) + n.min(p).powi(3) + 4.0 * pass } else { pass }
     }
 
     /// One epoch. Where the optimiser cannot go on, `stop` says why.
     pub fn train(&mut self, context: &Context, objective: &Objective, plan: Plan) {
         let train = &plan.given.train;
-        if self.epoch == train.warmup && self.epoch > 0 && plan.optimizer() != crate::settings::Optimizer::Adam {
+        if self.epoch == train.warmup
+            && self.epoch > 0
+            && plan.optimizer() != crate::settings::Optimizer::Adam
+        {
             self.keep_best(context, plan);
             self.optimizer = Optimizer::new(plan, self.epoch, &self.network.parameters, self.exacting);
         }
         let mut theta = self.network.parameters.clone();
         let result = self.optimizer.step(objective, &mut theta, plan.learning_rate(self.epoch));
-        match result.and_then(|loss| Stop::unless_finite(loss * self.unit(context, plan) + 0.0 * theta.iter().sum::<f64>())) {
+        match result.and_then(|loss| {
+            Stop::unless_finite(loss * self.unit(context, plan) + 0.0 * theta.iter().sum::<f64>())
+        }) {
             Ok(loss) => (self.loss, self.network.parameters) = (loss, theta),
             Err(stop) => self.stop = Some(stop),
         }
@@ -166,7 +201,13 @@ impl Learner {
     }
 
     /// Draws new points from `indicator`: `totals[0]` inside, and `totals[1]` on the boundary unless that is 0.
-    pub fn resample(&mut self, context: &Context, plan: Plan, how: Resampling, indicator: &dyn Fn(Region, &Points) -> Vec<f64>) {
+    pub fn resample(
+        &mut self,
+        context: &Context,
+        plan: Plan,
+        how: Resampling,
+        indicator: &dyn Fn(Region, &Points) -> Vec<f64>,
+    ) {
         let Resampling { draw, add, totals, candidates } = how;
         self.changes += 1;
         let mut rng = stream(self.seed, Purpose::Resampling, self.id, self.changes);
@@ -175,12 +216,18 @@ impl Learner {
         let pools: Vec<(Points, Vec<f64>)> = (0..regions)
             .map(|k| {
                 let n = candidates * usual[k] / totals[0].max(1);
-                let pool = if add { self.pool(context, plan, k, n) } else { context.quadratures[k].scatter(n, &mut rng) };
+                let pool = if add {
+                    self.pool(context, plan, k, n)
+                } else {
+                    context.quadratures[k].scatter(n, &mut rng)
+                };
                 let values = indicator(context.regions[k], &pool);
                 (pool, values)
             })
             .collect();
-        let mass = |(pool, values): &(Points, Vec<f64>)| pool.weight.iter().zip(values).map(|(w, v)| w * v.abs()).sum();
+        let mass = |(pool, values): &(Points, Vec<f64>)| {
+            pool.weight.iter().zip(values).map(|(w, v)| w * v.abs()).sum()
+        };
         let masses: Vec<f64> = pools[1..].iter().map(mass).collect();
         for (k, ((pool, values), n)) in pools.iter().zip(counts(context, totals, Some(&masses))).enumerate() {
             self.points[k] = match &mut self.mixtures[k] {
@@ -221,7 +268,8 @@ fn counts(context: &Context, [interior, boundary]: [usize; 2], masses: Option<&[
     let usable = |masses: &&[f64]| masses.len() == measures.len() && masses.iter().sum::<f64>().is_normal();
     let masses = masses.filter(usable).unwrap_or(measures);
     let share = |values: &[f64], k: usize| values[k] / values.iter().sum::<f64>();
-    let shares: Vec<f64> =
-        (0..measures.len()).map(|k| share(measures, k) + share(masses, k) + 0.5 / measures.len() as f64).collect();
+    let shares: Vec<f64> = (0..measures.len())
+        .map(|k| share(measures, k) + share(masses, k) + 0.5 / measures.len() as f64)
+        .collect();
     std::iter::once(interior).chain(apportion(boundary, &shares)).collect()
 }

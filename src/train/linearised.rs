@@ -46,12 +46,20 @@ impl<'a> Linearised<'a> {
             let share = (size as usize).div_ceil(objective.engine.threads()) as i64;
             let grams = objective.engine.lanes(((size + share - 1) / share) as usize, |shares| {
                 let gram = zeros(&[rows, rows]);
-                shares.for_each(|k| add_gram(&gram, &jacobian.slice(1, k as i64 * share, (k as i64 + 1) * share, 1).tr()));
+                shares.for_each(|k| {
+                    add_gram(&gram, &jacobian.slice(1, k as i64 * share, (k as i64 + 1) * share, 1).tr())
+                });
                 gram
             });
             let gram = grams.into_iter().reduce(|mut a, b| a.g_add_(&b)).expect("there is a lane");
             let loss = residual.dot(&residual).double_value(&[]);
-            return Self { objective, theta, gram, loss, space: Space::Points { jacobian: jacobian.0, residual } };
+            return Self {
+                objective,
+                theta,
+                gram,
+                loss,
+                space: Space::Points { jacobian: jacobian.0, residual },
+            };
         }
         let lanes = objective.fold_jacobian(theta, |blocks| {
             let (gram, mut gradient, mut loss) = (zeros(&[size, size]), zeros(&[size]), 0.0);
@@ -100,7 +108,9 @@ impl Damped<'_> {
     pub fn step(&self) -> (Tensor, f64) {
         let (delta, gradient) = match &self.linearised.space {
             Space::Parameters { gradient } => (-self.solve(gradient), gradient.shallow_clone()),
-            Space::Points { jacobian, residual } => (-jacobian.tr().mv(&self.solve(residual)), jacobian.tr().mv(residual)),
+            Space::Points { jacobian, residual } => {
+                (-jacobian.tr().mv(&self.solve(residual)), jacobian.tr().mv(residual))
+            }
         };
         let expected = delta.dot(&(&delta * self.mu - gradient)).double_value(&[]);
         (delta, expected)
@@ -110,7 +120,9 @@ impl Damped<'_> {
     pub fn corrected(&self, delta: &Tensor, residuals: &[Shared]) -> Tensor {
         let Linearised { objective, theta, space, .. } = self.linearised;
         match space {
-            Space::Parameters { .. } => delta - self.solve(&(objective.pull_back(theta, residuals) + delta * self.mu)),
+            Space::Parameters { .. } => {
+                delta - self.solve(&(objective.pull_back(theta, residuals) + delta * self.mu))
+            }
             Space::Points { jacobian, .. } => {
                 let residual = Tensor::cat(&residuals.iter().map(|r| &r.0).collect::<Vec<_>>(), 0);
                 -jacobian.tr().mv(&self.solve(&(residual - jacobian.mv(delta))))

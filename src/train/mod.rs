@@ -17,7 +17,7 @@ mod sampling;
 mod tests;
 
 pub use context::{Context, Purpose, stream};
-pub use features::{jumps, pole_lifts};
+pub use features::{jumps, pole_lifts, terms as auto_terms};
 pub use learner::{Learner, Resampling, Task};
 pub use objective::Objective;
 pub use optimizer::Stop;

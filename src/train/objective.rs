@@ -42,7 +42,14 @@ pub struct Objective {
 
 impl Objective {
     /// `background` gives any field but the trained one.
-    pub fn new(network: &Network, field: Field, summands: &[Summand], squares: bool, kind: Kind, background: Fields) -> Self {
+    pub fn new(
+        network: &Network,
+        field: Field,
+        summands: &[Summand],
+        squares: bool,
+        kind: Kind,
+        background: Fields,
+    ) -> Self {
         let (engine, dim) = (background.engine, network.dim);
         let (mut forms, mut blocks) = (Vec::new(), Vec::new());
         for (index, Summand { phi, slopes, points, factor }) in summands.iter().enumerate() {
@@ -55,12 +62,19 @@ impl Objective {
             forms.push(Form { value: Tape::new(&exprs[..1]), with_slopes: Tape::new(&exprs) });
 
             let data = background.columns(&data, points);
-            let weights = points.weight.iter().map(|w| if squares { (w * factor).sqrt() } else { w * factor });
+            let weights =
+                points.weight.iter().map(|w| if squares { (w * factor).sqrt() } else { w * factor });
             let weights: Vec<f64> = weights.collect();
             let bytes = kind.elt_size_in_bytes() * network.architecture.width * order.channels(dim);
             blocks.extend(engine.map(&engine.blocks(points.len(), bytes), |range| Block {
                 summand: index,
-                inputs: Inputs::new(network, &points.x[range.start * dim..range.end * dim], order, kind, engine),
+                inputs: Inputs::new(
+                    network,
+                    &points.x[range.start * dim..range.end * dim],
+                    order,
+                    kind,
+                    engine,
+                ),
                 data: data.iter().map(|column| Shared(engine.tensor(&column[range.clone()], kind))).collect(),
                 weight: Shared(engine.tensor(&weights[range.clone()], kind)),
             }));
@@ -90,7 +104,8 @@ impl Objective {
 
     /// The weighted φ of a block, and its slopes as [channel, point].
     fn linearise(&self, block: &Block, pass: &Pass) -> (Tensor, Tensor) {
-        let all = Tensor::stack(&self.run(&self.forms[block.summand].with_slopes, block, pass), 0) * &*block.weight;
+        let all =
+            Tensor::stack(&self.run(&self.forms[block.summand].with_slopes, block, pass), 0) * &*block.weight;
         (all.get(0), all.narrow(0, 1, all.size()[0] - 1))
     }
 

@@ -26,7 +26,8 @@ impl Partition {
             bounds.fill([f64::MAX, f64::MIN]);
             for &i in members.iter() {
                 for (bound, &x) in bounds.iter_mut().zip(points.at(i)) {
-                    *bound = [if x < bound[0] { x } else { bound[0] }, if x > bound[1] { x } else { bound[1] }];
+                    *bound =
+                        [if x < bound[0] { x } else { bound[0] }, if x > bound[1] { x } else { bound[1] }];
                 }
             }
             let sides = bounds.iter().map(|[low, high]| high - low).enumerate();
@@ -40,7 +41,8 @@ impl Partition {
             }
             if below > 0 && below < members.len() {
                 let middle = cell.start + below;
-                cells.extend([cell.start..middle, middle..cell.end].into_iter().filter(|half| half.len() > 1));
+                cells
+                    .extend([cell.start..middle, middle..cell.end].into_iter().filter(|half| half.len() > 1));
                 splits.push(Split { cell, middle, side });
             }
         }

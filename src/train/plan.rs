@@ -34,7 +34,12 @@ impl Plan<'_> {
             Kind::Mlp => network.layers.unwrap_or(layers),
             Kind::Resnet => 1 + 2 * network.blocks.unwrap_or(1),
         };
-        Architecture { kind: network.kind, activation: network.activation, width: network.width.unwrap_or(width), layers }
+        Architecture {
+            kind: network.kind,
+            activation: network.activation,
+            width: network.width.unwrap_or(width),
+            layers,
+        }
     }
 
     /// The factor on the first layer's initial weights.
@@ -78,14 +83,14 @@ impl Plan<'_> {
         train.learning_rate.unwrap_or(1e-3) * train.decay.unwrap_or(0.7).powf(epoch as f64 / 1000.0)
     }
 
-    /// The bytes that training needs at the start, roughly.
-    pub fn memory(self, threads: usize) -> f64 {
+    /// The bytes that training needs at the start on two threads, roughly.
+    pub fn memory(self) -> f64 {
         let architecture = self.architecture();
         let inputs = self.dim + self.given.network.features.as_ref().map_or(4, Vec::len);
         let width = architecture.width as f64;
         let parameters = width * (inputs as f64 + 2.0 + (architecture.layers as f64 - 1.0) * (width + 1.0));
         let points = self.points(parameters as usize).map(|n| n as f64).iter().sum::<f64>();
-        let (channels, threads) = (self.dim as f64 + 2.0, threads as f64);
+        let (channels, threads) = (self.dim as f64 + 2.0, 2.0);
         let passes = threads * 64.0 * (2.0 * channels + 4.0) * width * architecture.layers as f64;
         let optimizer = match self.optimizer() {
             Optimizer::GaussNewton if points < parameters => 2.0 * points * (parameters + points),

@@ -31,8 +31,10 @@ impl Draw {
         let size = |mu: &f64| if mu.is_finite() { mu.abs() } else { 0.0 };
         let measure: f64 = candidates.weight.iter().sum();
         let mass: f64 = indicator.iter().zip(&candidates.weight).map(|(mu, w)| size(mu) * w).sum();
-        let density = |mu| if mass > 0.0 { self.floor / measure + (1.0 - self.floor) * size(mu) / mass } else { 1.0 };
-        let mut chances: Vec<f64> = indicator.iter().zip(&candidates.weight).map(|(mu, w)| density(mu) * w).collect();
+        let density =
+            |mu| if mass > 0.0 { self.floor / measure + (1.0 - self.floor) * size(mu) / mass } else { 1.0 };
+        let mut chances: Vec<f64> =
+            indicator.iter().zip(&candidates.weight).map(|(mu, w)| density(mu) * w).collect();
         let mut certain = vec![false; chances.len()];
         loop {
             let left = n.saturating_sub(certain.iter().filter(|&&c| c).count()) as f64;
@@ -52,7 +54,11 @@ impl Draw {
 
     fn weigh(self, mut points: Points, chances: impl Iterator<Item = f64>, measure: f64) -> Points {
         let even = measure / points.len() as f64;
-        points.weight.iter_mut().zip(chances).for_each(|(w, p)| *w = if self.weighted { *w / p } else { even });
+        points
+            .weight
+            .iter_mut()
+            .zip(chances)
+            .for_each(|(w, p)| *w = if self.weighted { *w / p } else { even });
         points
     }
 
@@ -65,7 +71,14 @@ impl Draw {
     }
 
     /// The mixture's members with `n` more of the pool.
-    pub fn add(self, mixture: &mut Mixture, pool: &Points, indicator: &[f64], n: usize, rng: &mut ChaCha8Rng) -> Points {
+    pub fn add(
+        self,
+        mixture: &mut Mixture,
+        pool: &Points,
+        indicator: &[f64],
+        n: usize,
+        rng: &mut ChaCha8Rng,
+    ) -> Points {
         let chances = self.chances(pool, indicator, n);
         mixture.members.extend(systematic(pool, &chances, rng));
         mixture.expected.iter_mut().zip(chances).for_each(|(expected, chance)| *expected += chance);

@@ -1,0 +1,188 @@
+//! The strong estimator η, and the error bar of J(u_θ) + η.
+
+use super::nonlinear::Deviation;
+use super::norm::misfit_energy;
+use super::terms::point;
+use super::{Accuracy, Bar, Estimate, Residual, Stability, Terms, integral, largest};
+use crate::expr::{Expr, Field, Var};
+use crate::geometry::{Integrals, Points, Region};
+use crate::network::Fields;
+use crate::problem::{Adjoint, Goal, Term};
+use crate::train::{Context, Partition, jumps, tune};
+
+/// The norms are estimates, good to a factor of about this in their product.
+const SAFETY: f64 = 1.5;
+/// Units of round-off in the sums, as a multiple of the moduli that went into them.
+const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
+
+/// `fields` are the two networks, `terms` belong to the primal one, and `adjoint` is derived for those.
+pub fn estimate(
+    context: &Context,
+    goal: &Goal,
+    (terms, adjoint): (&Terms, &Adjoint),
+    fields: Fields,
+    stability: &Stability,
+    accuracy: Accuracy,
+) -> Estimate {
+    let weights = goal.weights(&terms.values);
+    let varying = || goal.terms.iter().enumerate().filter(|(_, term)| term.depends_on_u());
+    let mut scale: f64 = varying().map(|(k, _)| weights[k].abs() * terms.moduli[k]).sum();
+    let response = response(context, adjoint, fields);
+    if varying().any(|(_, term)| !matches!(term, Term::Interior(_))) {
+        // A point value or a flux can vanish by symmetry, and has no modulus that would not.
+        scale = scale.max(1e-2 * response);
+    }
+
+    let (mut primal, mut dual) = (Residual::default(), Residual::default());
+    let (mut eta, mut eta_modulus) = (known_values(context, adjoint, fields), 0.0);
+    let mut quadrature: f64 = weights.iter().zip(&terms.uncertainties).map(|(w, u)| w.abs() * u).sum();
+    let mut rules: Vec<Points> = Vec::new();
+    for (k, &region) in context.regions.iter().enumerate() {
+        let share = if k == 0 { 0.5 } else { 0.5 / (context.regions.len() - 1) as f64 };
+        let Integrals { value, uncertainty, points, samples } =
+            integrate(context, adjoint, fields, k, share * accuracy.relative * scale, accuracy);
+        eta += value[0];
+        quadrature += uncertainty[0];
+        eta_modulus += integral(&points, samples[0].iter().map(|v| v.abs()));
+        if context.problem.equation.is_dirichlet(region) {
+            primal.add_misfit(&points, &samples[3], &samples[5]);
+            dual.add_misfit(&points, &samples[4], &samples[6]);
+        } else {
+            let partition = Partition::new(&points);
+            primal.add_source(context, stability, (&points, &partition), &samples[3]);
+            dual.add_source(context, stability, (&points, &partition), &samples[4]);
+        }
+        rules.push(points);
+    }
+
+    let error = stability.amplification * primal.error();
+    let deviation = Deviation::new(context, stability, primal.error());
+    let factors: Vec<Expr> = weights.iter().map(|&w| w.into()).collect();
+    let (mut second_order, mut hidden) =
+        (deviation.outer_remainder(goal, terms, fields.network(Field::U).amplitude), 0.0);
+    for (k, (&region, points)) in context.regions.iter().zip(&rules).enumerate() {
+        second_order += deviation.remainder(
+            context,
+            fields,
+            &goal.integrand(region, &factors),
+            adjoint,
+            (region, points),
+        );
+        hidden += hidden_part(context, goal, &weights, adjoint, fields, k, points);
+    }
+    let neglected: Expr = adjoint.neglected.iter().map(|flow| flow.pow(2.0)).sum();
+    let neglected = match neglected.is_zero() {
+        true => 0.0,
+        false => {
+            (integral(&rules[0], fields.column(&neglected, &rules[0])) / stability.least_diffusion).sqrt()
+        }
+    };
+    let (low, high) = context.problem.domain.bounds();
+    let remoteness = (largest(low).max(largest(high)) / (2.0 * context.radius())).max(1.0);
+    let bar = Bar {
+        product: tune("SAFETY", SAFETY) * error * dual.error(),
+        primal: second_order + SAFETY * error * neglected + corner_part(context, adjoint, fields),
+        quadrature,
+        hidden: hidden.min(1e300),
+        round_off: ROUND_OFF * (scale.max(response) * remoteness + eta_modulus),
+        holds: deviation.contracts(context, stability, fields, &rules[0]),
+    };
+    let network_value = Goal::evaluate(&goal.outer, &terms.values);
+    Estimate { network_value, eta, eta_modulus, scale, bar, weights, primal, adjoint: dual }
+}
+
+/// On the k-th region: η's integrand, the two residuals' moduli, the residuals, and their energies on a
+/// Dirichlet part. The moduli only make the rule fine enough for the norms.
+fn integrate(
+    context: &Context,
+    adjoint: &Adjoint,
+    fields: Fields,
+    k: usize,
+    tolerance: f64,
+    accuracy: Accuracy,
+) -> Integrals {
+    let (problem, region) = (&context.problem, context.regions[k]);
+    let equations = [(&problem.equation, Field::U), (&adjoint.equation, Field::Z)];
+    let residuals = equations.map(|(equation, field)| equation.residual(region, field, context.dim()));
+    let mut exprs = vec![adjoint.strong(problem, region)];
+    exprs.extend(residuals.iter().map(|r| r.apply(crate::expr::Unary::Abs)));
+    exprs.extend(residuals);
+    if problem.equation.is_dirichlet(region) {
+        exprs.extend(equations.map(|(equation, field)| misfit_energy(context, equation, field, region)));
+    }
+    let tolerances =
+        |moduli: &[f64]| vec![tolerance, tune("RES", 0.5) * moduli[1], tune("RES", 0.5) * moduli[2]];
+    context.quadratures[k].integrate(
+        &|points| fields.columns(&exprs, points),
+        &tolerances,
+        accuracy.budget,
+        accuracy.seed,
+    )
+}
+
+/// ∫|f z| + ∮|g ∂ₙz| or the like: what the goal would be if nothing cancelled.
+fn response(context: &Context, adjoint: &Adjoint, fields: Fields) -> f64 {
+    let of_region = |(k, &region): (usize, &Region)| {
+        let data =
+            adjoint.strong(&context.problem, region).substitute(|v| Field::U.owns(v).then(|| 0.0.into()));
+        context.measures[k] * context.mean(fields, &data.apply(crate::expr::Unary::Abs), k)
+    };
+    context.regions.iter().enumerate().map(of_region).filter(|size| size.is_finite()).sum()
+}
+
+/// The share of η of point values that Dirichlet data gives.
+fn known_values(context: &Context, adjoint: &Adjoint, fields: Fields) -> f64 {
+    let problem = &context.problem;
+    let known = |(at, weight): &(Vec<f64>, Expr)| {
+        let (parts, _) = problem.domain.on_boundary(at)?;
+        let part = parts.into_iter().find(|&part| problem.equation.is_dirichlet(Region::Part(part)))?;
+        let near = &context.rules()[1 + part];
+        let distance = |i: &usize| near.at(*i).iter().zip(at).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
+        let nearest = (0..near.len()).min_by(|i, j| distance(i).total_cmp(&distance(j)))?;
+        let misfit = problem.equation.residual(Region::Part(part), Field::U, problem.dim());
+        Some(fields.column(&-(weight * misfit), &point(at, near.normal_at(nearest)))[0])
+    };
+    adjoint.poles.iter().filter_map(known).sum()
+}
+
+/// Where the adjoint's data jumps at a corner, ∂ₙz is like 1/r, and a misfit at the corner counts with the
+/// logarithm of the scales that the two sides' rules resolve.
+fn corner_part(context: &Context, adjoint: &Adjoint, fields: Fields) -> f64 {
+    let equation = &context.problem.equation;
+    let of_corner = |(corner, jump): (crate::geometry::Corner, f64)| {
+        let misfits = [0, 1].map(|side| {
+            let misfit = equation.residual(Region::Part(corner.parts[side]), Field::U, 2);
+            fields.column(&misfit, &point(&corner.at, corner.sides.normal_at(side)))[0]
+        });
+        10.0 * largest(&misfits) * (jump / corner.opening).abs() * equation.diffusion.at(&corner.at)
+    };
+    jumps(context, &adjoint.equation, fields).into_iter().map(of_corner).sum()
+}
+
+/// What data that the k-th rule cannot resolve could add to J(u_θ) + η.
+fn hidden_part(
+    context: &Context,
+    goal: &Goal,
+    weights: &[f64],
+    adjoint: &Adjoint,
+    fields: Fields,
+    k: usize,
+    points: &Points,
+) -> f64 {
+    let (region, masses) = (context.regions[k], context.quadratures[k].hidden_mass());
+    if masses.iter().all(|&mass| mass == 0.0) {
+        return 0.0;
+    }
+    let (integrands, data) = Expr::hoist(&context.problem.integrands(region), |v| Field::U.owns(v));
+    let earlier = context.problem.goals.iter().take_while(|other| other.name != goal.name);
+    let own = &integrands[1 + earlier.map(|other| other.terms.len()).sum::<usize>()..];
+    let total =
+        weights.iter().zip(own).map(|(&w, q)| q * w).sum::<Expr>() - &integrands[0] * adjoint.weight(region);
+    let of_datum = |(slot, mass): (usize, &f64)| {
+        let sensitivity = total.partial(Var::Term(slot));
+        let sensitivity =
+            sensitivity.substitute(|v| if let Var::Term(i) = v { Some(data[i].clone()) } else { None });
+        mass * largest(&fields.column(&sensitivity, points))
+    };
+    masses.iter().enumerate().filter(|(_, mass)| **mass > 0.0).map(of_datum).sum()
+}

@@ -1,0 +1,127 @@
+//! The solver's state. Archives store it, so a change to these types is a change of format.
+
+use serde::{Deserialize, Serialize};
+
+use crate::estimate::Estimate;
+use crate::network::Network;
+use crate::train::Learner;
+
+/// All that a solver needs to go on as if it had never stopped. Every number in it is finite.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Checkpoint {
+    pub(super) steps: u64,
+    pub(super) seconds: f64,
+    pub(super) primal: Trainee,
+    /// One for each goal, from the first estimate on.
+    pub(super) adjoints: Vec<Dual>,
+    /// Who trains now, and up to which of its epochs.
+    pub(super) round: Option<(Who, usize)>,
+    /// Who has trained since the last estimate.
+    pub(super) unassessed: Option<Who>,
+    pub(super) estimates: Vec<Estimate>,
+    /// The primal epoch of the last row of the history.
+    pub(super) logged: Option<usize>,
+    /// The primal epoch of the last scheduled resampling.
+    pub(super) resampled: usize,
+    /// Quadrature points for each region.
+    pub(super) budget: usize,
+    pub(super) answer: Option<Answer>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Who {
+    Primal,
+    Adjoint(usize),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Dual {
+    /// The adjoint is this multiple of the primal.
+    Mirror(f64),
+    Trained(Box<Trainee>),
+}
+
+/// A learner, and what the controller has seen of it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Trainee {
+    pub learner: Learner,
+    /// The epoch of the last review, and the least energy error up to it.
+    pub reviewed: usize,
+    pub error: Option<f64>,
+    /// The logarithm of the factor by which the error fell before that review.
+    pub gain: f64,
+    /// Arithmetic spent so far. The clock would make runs unrepeatable.
+    pub work: f64,
+    pub slow_rounds: usize,
+    /// Multiplies the default number of points.
+    pub density: f64,
+    pub exhausted: bool,
+}
+
+/// Networks and the estimates that belong to them.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Answer {
+    pub primal: Network,
+    pub adjoints: Vec<Network>,
+    pub estimates: Vec<Estimate>,
+}
+
+impl Trainee {
+    pub fn new(learner: Learner) -> Self {
+        Self {
+            learner,
+            reviewed: 0,
+            error: None,
+            gain: 0.0,
+            work: 0.0,
+            slow_rounds: 0,
+            density: 1.0,
+            exhausted: false,
+        }
+    }
+}
+
+impl Checkpoint {
+    pub(super) fn trainee(&self, who: Who) -> Option<&Trainee> {
+        match who {
+            Who::Primal => Some(&self.primal),
+            Who::Adjoint(goal) => {
+                if let Dual::Trained(trainee) = self.adjoints.get(goal)? {
+                    Some(trainee)
+                } else {
+                    None
+                }
+            }
+        }
+    }
+
+    pub(super) fn trainee_mut(&mut self, who: Who) -> &mut Trainee {
+        match who {
+            Who::Primal => &mut self.primal,
+            Who::Adjoint(goal) => match &mut self.adjoints[goal] {
+                Dual::Trained(trainee) => trainee,
+                Dual::Mirror(_) => unreachable!("a mirror is never trained"),
+            },
+        }
+    }
+
+    pub(super) fn adjoint_network(&self, goal: usize) -> Network {
+        match &self.adjoints[goal] {
+            Dual::Mirror(factor) => self.primal.learner.network.times(*factor),
+            Dual::Trained(trainee) => trainee.learner.network.clone(),
+        }
+    }
+
+    /// Whether this can be the state of a run on a problem of this shape.
+    pub(super) fn fits(&self, dim: usize, regions: usize, goals: usize) -> bool {
+        let mut trainees =
+            (0..goals).map(Who::Adjoint).chain([Who::Primal]).filter_map(|who| self.trainee(who));
+        [0, goals].contains(&self.adjoints.len())
+            && [0, goals].contains(&self.estimates.len())
+            && trainees.all(|Trainee { learner, .. }| {
+                learner.network.dim == dim && learner.network.is_whole() && learner.points.len() == regions
+            })
+    }
+}

@@ -1,0 +1,163 @@
+//! What to do next: effort goes to the largest part of the largest error bar.
+
+use super::checkpoint::{Trainee, Who};
+use super::solver::Ending;
+use super::{Solver, Status};
+use crate::estimate::Estimate;
+use crate::train::tune;
+
+/// More quadrature points than this would not fit a gigabyte.
+const MOST_BUDGET: usize = 256_000;
+/// With no tolerance to go by, an adjoint trains to this relative error or for this much work (seconds).
+const ADJOINT_ERROR: f64 = 1e-5;
+const ADJOINT_WORK: f64 = 2e11;
+
+pub enum Action {
+    Train(Who),
+    RefineQuadrature,
+    End(Ending),
+}
+
+impl Solver {
+    /// The ending, if the tolerance is met.
+    pub(super) fn verdict(&self) -> Option<Ending> {
+        let (tolerance, answer) = (self.settings.tolerance?, self.state.answer.as_ref()?);
+        let met = answer.estimates.iter().all(|estimate| estimate.relative() <= tolerance);
+        met.then(|| {
+            Ending::new(
+                Status::Converged,
+                format!("each error bar is within {tolerance:e} of its goal's scale"),
+            )
+        })
+    }
+
+    pub(super) fn choose(&self) -> Action {
+        if let Some(ending) = self.verdict() {
+            return Action::End(ending);
+        }
+        if self.state.estimates.is_empty() {
+            return Action::Train(Who::Primal);
+        }
+        // As in the paper, an adjoint with epochs of its own goes first.
+        let mut adjoints =
+            (0..self.state.estimates.len()).map(Who::Adjoint).filter(|&who| self.can_train(who));
+        if let Some(who) = adjoints.clone().find(|&who| self.is_behind(who)) {
+            return Action::Train(who);
+        }
+        let Some(tolerance) = self.settings.tolerance else {
+            return match adjoints.find(|&who| self.needs_training(who)) {
+                Some(who) => Action::Train(who),
+                None if self.can_train(Who::Primal) => Action::Train(Who::Primal),
+                None => Action::End(Ending::new(Status::Finished, self.why_stopped())),
+            };
+        };
+        let mut open: Vec<(usize, &Estimate)> = self.state.estimates.iter().enumerate().collect();
+        open.retain(|(_, estimate)| estimate.relative() > tolerance);
+        open.sort_by(|a, b| b.1.relative().total_cmp(&a.1.relative()));
+        let action = open.into_iter().find_map(|(goal, estimate)| self.improve(goal, estimate, tolerance));
+        action.unwrap_or_else(|| Action::End(Ending::new(Status::NotConverged, self.why_stopped())))
+    }
+
+    fn improve(&self, goal: usize, estimate: &Estimate, tolerance: f64) -> Option<Action> {
+        let bar = &estimate.bar;
+        let trainable = bar.product + bar.primal;
+        // Training shrinks η's integrand, and with it that part of the quadrature's uncertainty.
+        if bar.holds
+            && bar.quadrature > trainable.max(0.3 * tolerance * estimate.scale)
+            && self.state.budget < MOST_BUDGET
+        {
+            return Some(Action::RefineQuadrature);
+        }
+        if bar.holds && trainable < 1e-3 * bar.sum() && bar.quadrature < 0.5 * bar.sum() {
+            return None;
+        }
+        let candidates = [Who::Primal, Who::Adjoint(goal)].into_iter().filter(|&who| self.can_train(who));
+        let promise = |&who: &Who| match who {
+            Who::Primal if !bar.holds || bar.primal > bar.product => f64::INFINITY,
+            _ => self.promise(who),
+        };
+        candidates.max_by(|a, b| promise(a).total_cmp(&promise(b))).map(Action::Train)
+    }
+
+    /// The fall of the error's logarithm for each unit of work: as in the last round, plus what a power law
+    /// in the work so far would give, which keeps one slow round from starving a network.
+    fn promise(&self, who: Who) -> f64 {
+        let Some(trainee) = self.state.trainee(who).filter(|trainee| trainee.reviewed > 0) else {
+            return f64::MAX;
+        };
+        let (learner, plan) = (&trainee.learner, self.plan(who));
+        if learner.epoch > trainee.reviewed {
+            return f64::INFINITY;
+        }
+        trainee.gain / (learner.epoch_cost(plan) * plan.round() as f64) + tune("LAW", 0.5) / trainee.work
+    }
+
+    fn can_train(&self, who: Who) -> bool {
+        let Some(Trainee { learner, exhausted, .. }) = self.state.trainee(who) else { return false };
+        let awaits_points = who == Who::Primal && self.next_resampling(self.state.resampled).is_some();
+        self.plan(who).given.train.epochs.is_none_or(|epochs| learner.epoch < epochs)
+            && (!exhausted || awaits_points)
+    }
+
+    /// Whether an adjoint has had less than its share of its given epochs. Where it depends on u, it keeps
+    /// step with the primal.
+    fn is_behind(&self, who: Who) -> bool {
+        let epoch = self.state.trainee(who).map_or(0, |trainee| trainee.learner.epoch);
+        epoch < self.due_epochs(who).unwrap_or(0)
+    }
+
+    fn due_epochs(&self, who: Who) -> Option<usize> {
+        let epochs = self.plan(who).given.train.epochs?;
+        match (self.is_nonlinear(), self.settings.primal.train.epochs) {
+            (false, _) => Some(epochs),
+            (true, Some(_)) if !self.can_train(Who::Primal) => Some(epochs),
+            (true, primal) => primal.map(|primal| epochs * self.state.primal.learner.epoch / primal.max(1)),
+        }
+    }
+
+    fn needs_training(&self, who: Who) -> bool {
+        let (Who::Adjoint(goal), Some(trainee)) = (who, self.state.trainee(who)) else { return false };
+        let [primal, adjoint] = self.relative_errors(goal);
+        let wanted = if self.is_nonlinear() { ADJOINT_ERROR.max(0.1 * primal) } else { ADJOINT_ERROR };
+        self.due_epochs(who).is_none()
+            && adjoint > wanted
+            && (trainee.work < ADJOINT_WORK || adjoint > primal && trainee.work < self.state.primal.work)
+    }
+
+    /// The energy errors of the primal and the adjoint network, each against a function of its amplitude.
+    pub(super) fn relative_errors(&self, goal: usize) -> [f64; 2] {
+        let (context, estimate) = (&self.context, &self.state.estimates[goal]);
+        let unit = (context.diffusion * context.volume()).sqrt() / context.length;
+        let amplitudes =
+            [self.state.primal.learner.network.amplitude, self.state.adjoint_network(goal).amplitude.abs()];
+        [estimate.primal.error() / (unit * amplitudes[0]), estimate.adjoint.error() / (unit * amplitudes[1])]
+    }
+
+    /// The epoch at which a round that starts now ends.
+    pub(super) fn end_of_round(&self, who: Who) -> usize {
+        let (plan, trainee) = (self.plan(who), self.state.trainee(who).expect("only a trainee has a round"));
+        let epoch = trainee.learner.epoch;
+        let review = trainee.reviewed.max(plan.given.train.warmup) + plan.round();
+        let ends = match who {
+            Who::Primal => [
+                Some((epoch + 1).next_multiple_of(plan.log_every())),
+                self.next_resampling(epoch),
+                self.is_tended(who).then_some(review),
+            ],
+            Who::Adjoint(_) => [self.due_epochs(who), self.is_tended(who).then_some(review), None],
+        };
+        ends.into_iter().chain([plan.given.train.epochs]).flatten().min().unwrap_or(review)
+    }
+
+    fn why_stopped(&self) -> String {
+        let Trainee { learner, exhausted, .. } = &self.state.primal;
+        match learner.stop {
+            _ if self.settings.primal.train.epochs.is_some_and(|epochs| learner.epoch >= epochs) => {
+                format!("the {} epochs have run", learner.epoch)
+            }
+            Some(stop) => format!("{stop}, after {} epochs", learner.epoch),
+            None if *exhausted => format!("progress has stalled, after {} epochs", learner.epoch),
+            None => "more training would not shrink the error bar".into(),
+        }
+    }
+}

@@ -1,0 +1,97 @@
+use serde::{Deserialize, Serialize};
+
+use super::Checkpoint;
+use super::assess::PAPER_ACCURACY;
+use crate::estimate::{Paper, localiser};
+use crate::expr::{Expr, Field};
+use crate::geometry::{Points, Region};
+use crate::network::{Engine, Fields, Network};
+use crate::problem::Problem;
+use crate::train::Context;
+
+/// The trained networks, which need no script to be evaluated. Every number in them is finite.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Solution {
+    primal: Network,
+    /// One for each goal; zero where a run ended before its first estimate.
+    adjoints: Vec<Network>,
+    /// z′ for each goal, where the equation has an energy.
+    localisers: Vec<Network>,
+    penalty: f64,
+}
+
+/// The solution at some points.
+pub struct Values {
+    pub u: Vec<f64>,
+    /// A column for each axis.
+    pub gradient: Vec<Vec<f64>>,
+    /// A column for each goal.
+    pub z: Vec<Vec<f64>>,
+}
+
+/// The estimators' signed integrands at some interior points. The paper's two need an energy.
+pub struct Indicators {
+    pub strong: Vec<f64>,
+    pub simple: Option<Vec<f64>>,
+    pub localized: Option<Vec<f64>>,
+}
+
+impl Solution {
+    pub(super) fn new(context: &Context, state: &Checkpoint, penalty: f64) -> Self {
+        let goals = &context.problem.goals;
+        let Some(answer) = state.answer.clone() else {
+            let adjoints = vec![Network::exactly(context.dim(), 0.0.into()); goals.len()];
+            return Self {
+                primal: state.primal.learner.network.clone(),
+                adjoints,
+                localisers: Vec::new(),
+                penalty,
+            };
+        };
+        let pairs = goals.iter().zip(&answer.estimates).filter(|_| context.problem.has_energy());
+        let localisers = pairs
+            .map(|(goal, estimate)| localiser(context, goal, &estimate.weights, &answer.primal, penalty))
+            .collect();
+        Self { primal: answer.primal, adjoints: answer.adjoints, localisers, penalty }
+    }
+
+    pub(super) fn primal(&self) -> &Network {
+        &self.primal
+    }
+
+    pub(super) fn paper(&self, context: &Context, goal: usize) -> Option<Paper> {
+        let fields = Fields::new(&context.engine, &self.primal, &self.adjoints[goal]);
+        Some(Paper::new(context, fields, self.localisers.get(goal)?, self.penalty, PAPER_ACCURACY))
+    }
+
+    fn points(&self, x: &[f64]) -> Points {
+        let dim = self.primal.dim;
+        Points { dim, x: x.to_vec(), weight: vec![1.0; x.len() / dim], normal: Vec::new() }
+    }
+
+    /// `x` holds one point after another.
+    pub fn values(&self, x: &[f64]) -> Values {
+        let (points, u) = (self.points(x), Expr::from(Field::U.value()));
+        let mut exprs = u.grad(points.dim);
+        exprs.push(u);
+        let fields = Fields::primal(Engine::on_cpu(), &self.primal);
+        let mut gradient = fields.columns(&exprs, &points);
+        let z = self
+            .adjoints
+            .iter()
+            .map(|z| fields.with(Field::Z, z).column(&Field::Z.value().into(), &points))
+            .collect();
+        Values { u: gradient.remove(points.dim), gradient, z }
+    }
+
+    pub fn indicators(&self, problem: &Problem, goal: usize, x: &[f64]) -> Indicators {
+        let (points, fields) =
+            (self.points(x), Fields::new(Engine::on_cpu(), &self.primal, &self.adjoints[goal]));
+        let strong = -(problem.equation.residual(Region::Interior, Field::U, points.dim) * Field::Z.value());
+        let paper = |localiser| {
+            Paper::integrands(problem, fields, localiser, self.penalty, (Region::Interior, &points))
+        };
+        let mut paper = self.localisers.get(goal).map(paper).unwrap_or_default().into_iter();
+        Indicators { strong: fields.column(&strong, &points), simple: paper.next(), localized: paper.next() }
+    }
+}
