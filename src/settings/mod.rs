@@ -1,9 +1,15 @@
 //! How to solve, as the script chose it. `None` leaves a value to the solver, and is written `auto`.
 
+pub mod keys;
+pub mod limits;
+pub mod rules;
+mod setting;
+
 use serde::{Deserialize, Serialize};
 
 use crate::expr::Expr;
 use crate::geometry::Sequence;
+pub use setting::Setting;
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {

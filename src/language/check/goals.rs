@@ -1,0 +1,108 @@
+//! Goals as functions of integrals and point values.
+
+use super::Checker;
+use super::samples::holds_u;
+use super::written::WrittenGoal;
+use crate::expr::{Expr, Field, Tape, Unary};
+use crate::geometry::{Points, Quadrature, Region};
+use crate::language::evaluate::{Extent, WrittenTerm};
+use crate::language::fault::{Fault, Outcome, Span, point_text};
+use crate::problem::{Goal, Term};
+
+impl Checker<'_, '_> {
+    pub(super) fn goal(&mut self, goal: &WrittenGoal) -> Outcome<Goal> {
+        let terms: Vec<Term> = goal.terms.iter().map(|term| self.term(term)).collect::<Outcome<_>>()?;
+        let varies = |term: &Term| match term {
+            Term::Interior(integrand) | Term::Boundary(_, integrand) => holds_u(integrand),
+            Term::Point(_) => true,
+        };
+        let (outer, span) = (goal.outer.expr.clone(), goal.outer.span);
+        if !terms.iter().any(varies) {
+            return Err(Fault::new(span, format!("the goal `{}` does not depend on `u`", goal.name))
+                .help("a goal is made of `integral(…)`, `average(…)` and point values of `u`, with weights that are not zero"));
+        }
+        if let Some(number) =
+            Expr::nodes([&outer]).iter().filter_map(|node| node.as_constant()).find(|c| !c.is_finite())
+        {
+            return Err(Fault::new(span, format!("this is not finite: a part of it comes to {number}")));
+        }
+        Ok(Goal { name: goal.name.clone(), outer, terms })
+    }
+
+    fn term(&mut self, term: &WrittenTerm) -> Outcome<Term> {
+        let WrittenTerm { integrand, extent, span } = term;
+        match extent {
+            Extent::Domain => self.interior(integrand.clone(), *span),
+            Extent::Region(indicator, place) => {
+                if self.is_zero(indicator, &[Region::Interior]) {
+                    return Err(Fault::new(*place, "this region is empty, or lies outside the domain").help(
+                        "`over` takes a region with a volume; a part of the boundary is chosen with `on`",
+                    ));
+                }
+                // A factor cannot hide what is undefined outside the region.
+                let is_finite = self.check_finite(integrand, Region::Interior, *span, "").is_ok();
+                self.interior(
+                    if is_finite { indicator * integrand } else { indicator.select(integrand, 0.0) },
+                    *span,
+                )
+            }
+            Extent::Boundary(selection) => {
+                let parts = self.parts_of(selection)?;
+                let mut on_parts = integrand.clone();
+                for &part in &parts {
+                    on_parts = self.on_part(integrand, part, *span)?;
+                    self.check_finite(&on_parts, Region::Part(part), *span, "the goal's integrand")?;
+                    self.refuse_jump_in_u(&on_parts, Region::Part(part), *span, "the goal's integrand")?;
+                }
+                let regions: Vec<Region> = parts.iter().map(|&part| Region::Part(part)).collect();
+                self.check_weight(&on_parts, &regions, *span, "this part of the boundary")?;
+                Ok(Term::Boundary(parts, on_parts))
+            }
+            Extent::Point(x) if self.domain.contains(x) => Ok(Term::Point(x.clone())),
+            Extent::Point(x) => {
+                Err(Fault::new(*span, format!("the point {} lies outside the domain", point_text(x))))
+            }
+        }
+    }
+
+    fn interior(&mut self, integrand: Expr, span: Span) -> Outcome<Term> {
+        self.check_integrable(&integrand, span, "the goal's integrand")?;
+        self.refuse_jump_in_u(&integrand, Region::Interior, span, "the goal's integrand")?;
+        self.check_weight(&integrand, &[Region::Interior], span, "the whole domain")?;
+        Ok(Term::Interior(integrand))
+    }
+
+    /// The weights of an integrand that is nonlinear in `u` are not known before `u` is.
+    fn check_weight(&mut self, integrand: &Expr, regions: &[Region], span: Span, place: &str) -> Outcome<()> {
+        let fields: Vec<_> = integrand.vars().into_iter().filter(|&var| Field::U.owns(var)).collect();
+        self.evaluator.budget.visit(integrand, fields.len(), span)?;
+        let weight: Expr = fields.iter().map(|&var| integrand.partial(var).apply(Unary::Abs)).sum();
+        if !fields.is_empty() && !holds_u(&weight) && self.is_zero(&weight, regions) {
+            return Err(Fault::new(span, format!("the goal's weight is zero on {place}"))
+                .help("see whether it lies outside, or is so narrow that it has no area"));
+        }
+        Ok(())
+    }
+
+    /// Samples settle most cases. A narrow or small weight hides from them, but not from a fitted rule.
+    fn is_zero(&self, weight: &Expr, regions: &[Region]) -> bool {
+        let by_rule = |&region: &Region| {
+            let (rule, tape) = (
+                Quadrature::new(&self.domain, region, std::slice::from_ref(weight), &[]),
+                Tape::new([weight]),
+            );
+            let values = |points: &Points| {
+                vec![
+                    (0..points.len())
+                        .map(|i| self.samples.run(&tape, points, i, |_| 0.0)[0].value.abs())
+                        .collect(),
+                ]
+            };
+            let mass = rule.integrate(&values, &|sizes| vec![sizes[0]], 20_000, 0).value[0];
+            mass == 0.0 && rule.hidden_mass()[0] == 0.0
+        };
+        let by_samples =
+            |&region: &Region| self.samples.values(weight, region).all(|(_, weight)| weight.value == 0.0);
+        regions.iter().all(by_samples) && regions.iter().all(by_rule)
+    }
+}

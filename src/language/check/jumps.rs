@@ -1,0 +1,112 @@
+//! A derivative across a jump is a delta, which no collocation point would see.
+
+use std::collections::HashSet;
+
+use super::Checker;
+use super::identity::arbitrary;
+use super::samples::{frozen, holds_u};
+use crate::expr::{Binary, Expr, Op, Tape, Unary, Var};
+use crate::geometry::Region;
+use crate::language::fault::{Fault, Outcome, Span, point_text};
+
+const SMOOTH_IT: &str = "smooth the step, as in `(1 + tanh((x - 0.5)/0.01))/2`";
+
+impl Checker<'_, '_> {
+    pub(super) fn refuse_lost_deltas(&mut self) -> Outcome<()> {
+        let mut seen = HashSet::new();
+        for (expr, span) in std::mem::take(&mut self.evaluator.differentiated) {
+            if seen.insert(expr.clone()) {
+                let (what, why) = (
+                    "what is differentiated here",
+                    "its derivative would be a delta, which is not supported",
+                );
+                self.refuse_jump(&expr, span, what, why)?;
+                self.refuse_jump_in_u(&expr, Region::Interior, span, what)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn refuse_jump(&self, expr: &Expr, span: Span, what: &str, why: &str) -> Outcome<()> {
+        match self.domain.find_jump(&frozen(expr)) {
+            Some(x) => {
+                Err(Fault::new(span, format!("{what} jumps at {}; {why}", point_text(&x))).help(SMOOTH_IT))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The adjoint is a derivative with respect to `u`, and would miss a jump as `u` varies.
+    pub(super) fn refuse_jump_in_u(
+        &self,
+        expr: &Expr,
+        region: Region,
+        span: Span,
+        what: &str,
+    ) -> Outcome<()> {
+        let points = self.samples.of(region);
+        for switch in switches_on_u(expr) {
+            let (tape, whole) = (Tape::new([&switch]), Tape::new([expr]));
+            for i in (0..points.len()).step_by(points.len() / 4 + 1) {
+                // u and its derivatives move along one line through zero.
+                let at = |tape: &Tape, t: f64| self.samples.run(tape, points, i, |var| t * arbitrary(var))[0];
+                let jumps = |(low, high): (f64, f64)| {
+                    let change = |width: f64| {
+                        let (a, b) = (at(&whole, low - width), at(&whole, high + width));
+                        ((a.value - b.value).abs() - a.noise() - b.noise()).max(0.0)
+                    };
+                    // Across a kink the change shrinks with the interval.
+                    let width = 1e-10 * low.abs().max(1e-20);
+                    change(width) > 0.5 * change(1e3 * width)
+                };
+                if flips(|t| at(&tape, t).value).into_iter().any(jumps) {
+                    let cause = format!(
+                        "{what} jumps as `u` varies, so it has no derivative for the adjoint to follow"
+                    );
+                    return Err(
+                        Fault::new(span, cause).help("smooth the step, as in `(1 + tanh((u - 0.5)/0.01))/2`")
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The first comparisons and steps that depend on `u`.
+fn switches_on_u(expr: &Expr) -> Vec<Expr> {
+    let mut switches = Vec::new();
+    if holds_u(expr) {
+        expr.fold(|node, operands: Op<&bool>| {
+            let on_u = matches!(operands, Op::Var(Var::Field(..))) || operands.operands().any(|&&a| a);
+            let is_switch = matches!(
+                operands,
+                Op::Unary(Unary::Sign | Unary::Floor, _) | Op::Binary(Binary::Less | Binary::LessEq, ..)
+            );
+            if on_u && is_switch && switches.len() < 16 {
+                switches.push(node.clone());
+            }
+            on_u
+        });
+    }
+    switches
+}
+
+/// Tiny intervals across which a piecewise constant function changes, sought at every scale.
+fn flips(step: impl Fn(f64) -> f64) -> Vec<(f64, f64)> {
+    let positive = || (-60..=60).map(|k| 2f64.powi(k));
+    let grid: Vec<f64> = positive().rev().map(|t| -t).chain(positive()).collect();
+    let values: Vec<f64> = grid.iter().map(|&t| step(t)).collect();
+    let narrowed = |k: usize| {
+        let (mut low, mut high) = (grid[k], grid[k + 1]);
+        for _ in 0..60 {
+            let middle = (low + high) / 2.0;
+            *(if step(middle) == values[k] { &mut low } else { &mut high }) = middle;
+        }
+        (low, high)
+    };
+    let mut changes: Vec<usize> =
+        (0..grid.len() - 1).filter(|&k| (values[k] - values[k + 1]).abs() > 0.0).collect();
+    changes.sort_by_key(|k| k.abs_diff(grid.len() / 2));
+    changes.into_iter().take(4).map(narrowed).collect()
+}

@@ -1,0 +1,196 @@
+//! From syntax to values: expression graphs, vectors and shapes.
+
+mod arguments;
+mod budget;
+mod calculus;
+mod functions;
+mod keys;
+mod operators;
+mod shapes;
+mod terms;
+mod value;
+
+use std::f64::consts::{E, PI};
+use std::sync::Arc;
+
+use super::fault::{Fault, Faults, Outcome, Source, Span};
+use super::parse::{Argument, Kind, Name, Node};
+use super::resolve::{Constant, Definition, Meaning, Program, Role};
+use crate::expr::{Expr, Field, Unary, Var};
+use crate::settings::limits::CALL_DEPTH;
+pub use budget::Budget;
+pub use keys::word;
+pub use terms::{Extent, Selection, WrittenTerm};
+pub use value::{Operand, Value, var_name};
+
+/// The arguments of the function whose body is being evaluated.
+type Scope<'s> = &'s [(&'s str, Value)];
+
+pub struct Evaluator<'a> {
+    pub program: &'a Program,
+    sources: &'a [Arc<Source>],
+    /// For each definition; `None` for a function, and after a fault.
+    values: Vec<Option<Value>>,
+    /// Unknown until the domain is.
+    pub dim: Option<usize>,
+    /// What each `Var::Term` stands for.
+    pub terms: Vec<WrittenTerm>,
+    /// Everything that was differentiated, and so must not jump.
+    pub differentiated: Vec<(Expr, Span)>,
+    pub budget: Budget,
+    pub faults: Faults,
+    depth: usize,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(program: &'a Program, sources: &'a [Arc<Source>]) -> Self {
+        Self {
+            program,
+            sources,
+            values: vec![None; program.definitions.len()],
+            dim: None,
+            terms: Vec::new(),
+            differentiated: Vec::new(),
+            budget: Budget::default(),
+            faults: Faults::default(),
+            depth: 0,
+        }
+    }
+
+    pub fn text(&self, span: Span) -> &'a str {
+        &self.sources[span.source].text[span.start..span.end]
+    }
+
+    /// Evaluates the definitions at these positions, which follow those that they use.
+    pub fn define(&mut self, order: &[usize]) {
+        for &i in order {
+            let definition = &self.program.definitions[i];
+            if self.values[i].is_none() && definition.parameters.is_empty() && !self.faults.is_full() {
+                let value = self.defined_value(definition);
+                self.values[i] = self.faults.keep(value);
+            }
+        }
+    }
+
+    fn defined_value(&mut self, definition: &Definition) -> Outcome<Value> {
+        let operand = self.evaluate(&definition.body)?;
+        match (definition.role, definition.name.text.as_str()) {
+            (Role::Param, _) if matches!(operand.value, Value::Shape(_) | Value::Range(..)) => Err(operand
+                .is_not("a number or a vector")
+                .help("name it with `let`, and make its numbers params")),
+            (Role::Param, _) => operand.constants().map(|_| operand.value),
+            (Role::Data, "domain") => operand.shape().map(Value::Shape),
+            (Role::Data | Role::Goal, _) => operand.scalar().map(|_| operand.value),
+            (Role::Let, _) => Ok(operand.value),
+        }
+    }
+
+    /// The value of a definition that [`Self::define`] has passed.
+    pub fn value_of(&self, position: usize) -> Outcome<Operand> {
+        let value = self.values[position].clone().ok_or_else(Fault::already_reported)?;
+        Ok(Operand { value, span: self.program.definitions[position].body.span })
+    }
+
+    pub fn evaluate(&mut self, node: &Node) -> Outcome<Operand> {
+        self.operand(node, &[])
+    }
+
+    fn operand(&mut self, node: &Node, scope: Scope) -> Outcome<Operand> {
+        if self.depth == CALL_DEPTH {
+            let cause = format!("calls and operations are nested deeper than the limit of {CALL_DEPTH}");
+            return Err(Fault::new(node.span, cause));
+        }
+        self.depth += 1;
+        let value = self.value(node, scope);
+        self.depth -= 1;
+        let value = value?;
+        self.budget.spend(value.size(), node.span)?;
+        Ok(Operand { value, span: node.span })
+    }
+
+    fn value(&mut self, node: &Node, scope: Scope) -> Outcome<Value> {
+        match &node.kind {
+            Kind::Number(number) => Ok(Value::Scalar((*number).into())),
+            Kind::Text(_) => {
+                Err(Fault::new(node.span, "only `title` takes text").help("leave out the quotes"))
+            }
+            Kind::Name(name) => self.named(name, node.span, scope),
+            Kind::Call(name, arguments) => self.call(name, arguments, node.span, scope),
+            Kind::List(items) if items.is_empty() => Err(Fault::new(node.span, "a vector cannot be empty")),
+            Kind::List(items) => items
+                .iter()
+                .map(|item| self.operand(item, scope)?.scalar())
+                .collect::<Outcome<_>>()
+                .map(Value::Vector),
+            Kind::Range(ends) => Ok(Value::Range(
+                self.operand(&ends[0], scope)?.constant()?,
+                self.operand(&ends[1], scope)?.constant()?,
+            )),
+            Kind::Chain(first, links) => self.chain(first, links, scope),
+            Kind::Power(links) => self.power(links, scope),
+            Kind::Not(operand) => {
+                Ok(Value::Condition(self.operand(operand, scope)?.condition()?.apply(Unary::Not)))
+            }
+            Kind::If(branches, otherwise) => self.conditional(branches, otherwise, scope),
+        }
+    }
+
+    fn named(&mut self, name: &str, span: Span, scope: Scope) -> Outcome<Value> {
+        if let Some((_, value)) = scope.iter().find(|(parameter, _)| *parameter == name) {
+            return Ok(value.clone());
+        }
+        let constant = match self.program.value_named(name, span)? {
+            Meaning::Defined(i) => return Ok(self.value_of(i)?.value),
+            Meaning::BuiltIn(constant) => constant,
+        };
+        let vector = |var: fn(usize) -> Var, dim| Value::Vector((0..dim).map(|i| var(i).into()).collect());
+        Ok(match constant {
+            Constant::Pi => Value::Scalar(PI.into()),
+            Constant::E => Value::Scalar(E.into()),
+            Constant::Default(number) => Value::Scalar(number.into()),
+            Constant::Solution => Value::Scalar(Field::U.value().into()),
+            Constant::Boundary => Value::Condition(1.0.into()),
+            Constant::Dimension => Value::Scalar((self.dimension(span)? as f64).into()),
+            Constant::Position => vector(Var::X, self.dimension(span)?),
+            Constant::Normal => vector(Var::Normal, self.dimension(span)?),
+            Constant::Coordinate(axis) => match self.dimension(span)? {
+                dim if axis < dim => Value::Scalar(Expr::x(axis)),
+                dim => {
+                    let cause =
+                        format!("`{name}` is coordinate {}, but the domain has dimension {dim}", axis + 1);
+                    return Err(Fault::new(span, cause));
+                }
+            },
+        })
+    }
+
+    fn dimension(&self, span: Span) -> Outcome<usize> {
+        self.dim.ok_or_else(|| {
+            Fault::new(span, "the domain and a sweep's values cannot depend on the position or the dimension")
+                .help(
+                    "build shapes from constants; for a dimension to vary, write `param d = 3` and `dim = d`",
+                )
+        })
+    }
+
+    fn call(&mut self, name: &Name, written: &[Argument], span: Span, scope: Scope) -> Outcome<Value> {
+        let meaning = self.program.function_named(name)?;
+        let mut arguments = arguments::Arguments::new(self.text(name.span), span, self.text(span));
+        for argument in written {
+            arguments.add(argument.name.as_ref(), self.operand(&argument.value, scope)?);
+        }
+        match meaning {
+            Meaning::BuiltIn(function) => self.built_in(function, arguments),
+            Meaning::Defined(i) => {
+                let definition = &self.program.definitions[i];
+                let names: Vec<&str> = definition.parameters.iter().map(|name| name.text.as_str()).collect();
+                let values = arguments.required(&names)?.into_iter().map(|operand| operand.value);
+                let scope: Vec<(&str, Value)> = names.iter().copied().zip(values).collect();
+                let called = |fault: Fault| {
+                    if fault.labels.len() == 1 { fault.also(span, "in this call") } else { fault }
+                };
+                Ok(self.operand(&definition.body, &scope).map_err(called)?.value)
+            }
+        }
+    }
+}

@@ -1,0 +1,161 @@
+use super::{Evaluator, Operand, Scope, Value, shapes};
+use crate::expr::{Binary, Expr, Unary};
+use crate::geometry::Shape;
+use crate::language::fault::{Fault, Outcome};
+use crate::language::parse::{Comparison, Kind, Node, Operator, decimal_comma_help};
+
+impl Evaluator<'_> {
+    pub(super) fn chain(&mut self, first: &Node, links: &[(Operator, Node)], scope: Scope) -> Outcome<Value> {
+        let mut left = self.operand(first, scope)?;
+        let mut comparisons: Option<Expr> = None;
+        for (operator, node) in links {
+            let right = self.operand(node, scope)?;
+            left = match *operator {
+                // 0 < x < 1 is 0 < x and x < 1.
+                Operator::Compare(comparison) => {
+                    let next = compare(comparison, left.scalar()?, right.scalar()?);
+                    comparisons =
+                        Some(comparisons.map_or(next.clone(), |all| all.combine(Binary::And, next)));
+                    right
+                }
+                _ => self.apply(*operator, left, right, node)?,
+            };
+        }
+        Ok(comparisons.map_or(left.value, Value::Condition))
+    }
+
+    fn apply(&mut self, operator: Operator, left: Operand, right: Operand, node: &Node) -> Outcome<Operand> {
+        let span = left.span.to(right.span);
+        let logic = |f| Ok(Value::Condition(left.condition()?.combine(f, right.condition()?)));
+        let value = match (operator, &left.value, &right.value) {
+            (Operator::Or, ..) => logic(Binary::Or),
+            (Operator::And, ..) => logic(Binary::And),
+            (Operator::Subtract, Value::Shape(_), _) => shapes::combine(Shape::Difference, &left, &right),
+            (Operator::Intersection, Value::Shape(_), _) => {
+                shapes::combine(Shape::Intersection, &left, &right)
+            }
+            (Operator::Union, Value::Shape(_), _) => {
+                if matches!(&node.kind, Kind::Chain(first, _) if first.span.start == node.span.start) {
+                    let fault = Fault::new(
+                        node.span,
+                        "`-` and `&` bind tighter than `|`, so this part is formed first",
+                    );
+                    self.faults.push(
+                        fault
+                            .help("brackets say which is meant: `A | (B - C)` or `(A | B) - C`")
+                            .into_warning(),
+                    );
+                }
+                shapes::combine(Shape::Union, &left, &right)
+            }
+            (Operator::Union | Operator::Intersection, ..) => Err(left
+                .is_not("a shape")
+                .help("`|` and `&` combine shapes; `or` and `and` combine conditions")),
+            (Operator::Add, Value::Shape(_), Value::Shape(_)) => {
+                Err(Fault::new(span, "shapes cannot be added").help("their union is `A | B`"))
+            }
+            (Operator::VectorMultiply, Value::Vector(a), Value::Vector(_)) if a.len() > 1 => {
+                Err(Fault::new(span, "this product of two vectors is ambiguous").help(
+                    "write `dot(a, b)` for the scalar product, or `a*b` to multiply element by element",
+                ))
+            }
+            (Operator::Add, ..) => self.elementwise(&left, &right, |a, b| a + b),
+            (Operator::Subtract, ..) => self.elementwise(&left, &right, |a, b| a - b),
+            (Operator::Divide, ..) => self.elementwise(&left, &right, |a, b| a / b),
+            _ => self.elementwise(&left, &right, |a, b| a * b),
+        };
+        Ok(Operand { value: value?, span })
+    }
+
+    pub(super) fn power(&mut self, links: &[(bool, Node)], scope: Scope) -> Outcome<Value> {
+        let mut exponent: Option<Operand> = None;
+        for (negated, node) in links.iter().rev() {
+            let mut base = self.operand(node, scope)?;
+            if let Some(exponent) = exponent {
+                base.value = self.elementwise(&base, &exponent, |a, b| a.pow(b))?;
+            }
+            if *negated {
+                base.value = map(&base, |a| -a)?;
+            }
+            exponent = Some(base);
+        }
+        Ok(exponent.expect("a power has a base").value)
+    }
+
+    pub(super) fn conditional(
+        &mut self,
+        branches: &[[Node; 2]],
+        otherwise: &Node,
+        scope: Scope,
+    ) -> Outcome<Value> {
+        // A constant condition chooses at once, so that `if dim > 2 then z else 0` works in any dimension.
+        let (mut open, mut last) = (Vec::new(), otherwise);
+        for [condition, then] in branches {
+            let condition = self.operand(condition, scope)?.condition()?;
+            match condition.as_constant() {
+                None => open.push((condition, self.operand(then, scope)?)),
+                Some(0.0) => {}
+                Some(_) => {
+                    last = then;
+                    break;
+                }
+            }
+        }
+        let mut result = self.operand(last, scope)?;
+        for (condition, then) in open.into_iter().rev() {
+            result.value = match (&then.value, &result.value) {
+                (Value::Condition(a), Value::Condition(b)) => Value::Condition(condition.select(a, b)),
+                _ => self.elementwise(&then, &result, |a, b| condition.select(a, b))?,
+            };
+        }
+        Ok(result.value)
+    }
+
+    /// A number stands for a vector of its copies.
+    pub(super) fn elementwise(
+        &mut self,
+        a: &Operand,
+        b: &Operand,
+        f: impl Fn(&Expr, &Expr) -> Expr,
+    ) -> Outcome<Value> {
+        self.budget.spend(a.value.size().max(b.value.size()), b.span)?;
+        match (&a.value, &b.value) {
+            (Value::Vector(left), Value::Vector(right)) if left.len() != right.len() => {
+                Err(self.lengths_differ(a, b))
+            }
+            (Value::Vector(left), Value::Vector(right)) => {
+                Ok(Value::Vector(left.iter().zip(right).map(|(a, b)| f(a, b)).collect()))
+            }
+            (Value::Vector(_), _) => b.scalar().and_then(|b| map(a, |a| f(a, &b))),
+            _ => a.scalar().and_then(|a| map(b, |b| f(&a, b))),
+        }
+    }
+
+    pub(super) fn lengths_differ(&self, a: &Operand, b: &Operand) -> Fault {
+        let cause =
+            format!("these vectors have different lengths, {} and {}", a.value.size(), b.value.size());
+        let longer = if a.value.size() > b.value.size() { a } else { b };
+        Fault {
+            help: decimal_comma_help(self.text(longer.span)),
+            ..Fault::new(a.span, cause).also(b.span, "")
+        }
+    }
+}
+
+pub fn map(operand: &Operand, f: impl Fn(&Expr) -> Expr) -> Outcome<Value> {
+    match &operand.value {
+        Value::Vector(items) => Ok(Value::Vector(items.iter().map(f).collect())),
+        _ => Ok(Value::Scalar(f(&operand.scalar()?))),
+    }
+}
+
+fn compare(comparison: Comparison, a: Expr, b: Expr) -> Expr {
+    match comparison {
+        Comparison::Less => a.combine(Binary::Less, b),
+        Comparison::LessEqual => a.combine(Binary::LessEq, b),
+        Comparison::Greater => b.combine(Binary::Less, a),
+        Comparison::GreaterEqual => b.combine(Binary::LessEq, a),
+        Comparison::Equal => a.combine(Binary::Equal, b),
+        Comparison::Unequal => a.combine(Binary::Equal, b).apply(Unary::Not),
+    }
+}

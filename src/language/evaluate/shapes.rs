@@ -1,0 +1,152 @@
+use super::arguments::Arguments;
+use super::{Evaluator, Operand, Value};
+use crate::expr::Expr;
+use crate::geometry::Shape;
+use crate::language::fault::{Fault, Outcome, Span};
+use crate::language::parse::decimal_comma_help;
+use crate::settings::limits::{DIMENSION, SHAPES, VERTICES};
+
+pub fn cuboid(mut arguments: Arguments) -> Outcome<Value> {
+    let [dim] = arguments.options(["dim"])?;
+    let range = |operand: &Operand| match operand.value {
+        Value::Range(low, high) => Ok((low, high)),
+        _ => Err(arguments.miscounted(operand.is_not("a range").help("write `box(0..1, 0..1)`"))),
+    };
+    let mut ranges = arguments.positional.iter().map(range).collect::<Outcome<Vec<_>>>()?;
+    match dimension(dim)? {
+        Some(dim) if ranges.len() == 1 => ranges.resize(dim, ranges[0]),
+        dim if ranges.is_empty() || dim.is_some_and(|dim| dim != ranges.len()) => {
+            return Err(arguments.takes("one range for each dimension, or one range and `dim`"));
+        }
+        _ => {}
+    }
+    let (low, high) = ranges.into_iter().unzip();
+    validated(Shape::Box { low, high }, arguments.span)
+}
+
+pub fn ball(mut arguments: Arguments) -> Outcome<Value> {
+    let [center, radius, dim] = arguments.options(["center", "radius", "dim"])?;
+    let [radius] = radii(&arguments, [("radius", radius)], "disc(center = [0, 0], radius = 1)")?;
+    validated(Shape::Ball { center: centre(center, dim)?, radius }, arguments.span)
+}
+
+pub fn annulus(mut arguments: Arguments) -> Outcome<Value> {
+    let [center, inner, outer, dim] = arguments.options(["center", "inner", "outer", "dim"])?;
+    let [inner, outer] =
+        radii(&arguments, [("inner", inner), ("outer", outer)], "annulus(inner = 1, outer = 2)")?;
+    validated(Shape::Annulus { center: centre(center, dim)?, inner, outer }, arguments.span)
+}
+
+pub fn polygon(mut arguments: Arguments) -> Outcome<Value> {
+    arguments.options([])?;
+    let vertex = |operand: &Operand| {
+        let wrong = |_| operand.is_not("a vertex").help("write `polygon([0, 0], [1, 0], [0, 1])`");
+        <[f64; 2]>::try_from(operand.constants()?).map_err(wrong)
+    };
+    validated(
+        Shape::Polygon(arguments.positional.iter().map(vertex).collect::<Outcome<_>>()?),
+        arguments.span,
+    )
+}
+
+pub fn combine(how: fn(Box<Shape>, Box<Shape>) -> Shape, left: &Operand, right: &Operand) -> Outcome<Value> {
+    let (a, b) = (left.shape()?, right.shape()?);
+    if a.dim() != b.dim() {
+        let cause = format!("these shapes have different dimensions, {} and {}", a.dim(), b.dim());
+        return Err(Fault::new(left.span, cause).also(right.span, "").help(ROUND_DIMENSION));
+    }
+    within_limits(how(Box::new(a), Box::new(b)), left.span.to(right.span)).map(Value::Shape)
+}
+
+const ROUND_DIMENSION: &str = "a disc or an annulus has dimension 2 unless `center` or `dim` says otherwise";
+
+impl Evaluator<'_> {
+    /// A shape of the domain's dimension.
+    pub(super) fn region(&self, operand: &Operand) -> Outcome<Shape> {
+        let (shape, dim) = (operand.shape()?, self.dimension(operand.span)?);
+        if shape.dim() != dim {
+            let cause =
+                format!("this shape has dimension {}, but the domain has dimension {dim}", shape.dim());
+            let help = decimal_comma_help(self.text(operand.span)).unwrap_or(ROUND_DIMENSION.into());
+            return Err(Fault::new(operand.span, cause).help(help));
+        }
+        Ok(shape)
+    }
+
+    pub(super) fn indicator(&mut self, operand: &Operand) -> Outcome<Expr> {
+        let indicator = self.region(operand)?.indicator();
+        self.budget.visit(&indicator, 1, operand.span)?;
+        Ok(indicator)
+    }
+}
+
+/// The simple shapes in a combination, and their vertices.
+pub fn size(shape: &Shape) -> (usize, usize) {
+    match shape {
+        Shape::Difference(a, b) | Shape::Union(a, b) | Shape::Intersection(a, b) => {
+            let (a, b) = (size(a), size(b));
+            (a.0 + b.0, a.1 + b.1)
+        }
+        Shape::Polygon(vertices) => (1, vertices.len()),
+        _ => (1, 0),
+    }
+}
+
+fn radii<const N: usize>(
+    arguments: &Arguments,
+    given: [(&str, Option<Operand>); N],
+    form: &str,
+) -> Outcome<[f64; N]> {
+    let fault =
+        |span, cause: String| arguments.miscounted(Fault::new(span, cause).help(format!("write `{form}`")));
+    if let Some(unnamed) = arguments.positional.first() {
+        return Err(fault(unnamed.span, "this argument needs a name".into()));
+    }
+    let mut radii = [0.0; N];
+    for (radius, (name, operand)) in radii.iter_mut().zip(given) {
+        *radius = operand.ok_or_else(|| fault(arguments.span, format!("`{name}` is missing")))?.constant()?;
+    }
+    Ok(radii)
+}
+
+fn centre(center: Option<Operand>, dim: Option<Operand>) -> Outcome<Vec<f64>> {
+    let dim = dimension(dim)?;
+    let Some(center) = center else { return Ok(vec![0.0; dim.unwrap_or(2)]) };
+    match (&center.value, dim) {
+        (Value::Vector(items), Some(dim)) if items.len() != dim => {
+            Err(center.is_not(&format!("a vector of {dim}, as `dim` says")))
+        }
+        (Value::Vector(_), _) => center.constants(),
+        (_, Some(dim)) => Ok(vec![center.constant()?; dim]),
+        _ => Err(center.is_not("a vector").help("write `center = [0, 0]`, or give `dim` beside one number")),
+    }
+}
+
+fn dimension(dim: Option<Operand>) -> Outcome<Option<usize>> {
+    let Some(dim) = dim else { return Ok(None) };
+    match dim.whole()? {
+        Some(whole) if (1.0..=DIMENSION as f64).contains(&whole) => Ok(Some(whole as usize)),
+        _ => Err(Fault::new(
+            dim.span,
+            format!("the dimension is a whole number from 1 to the limit of {DIMENSION}"),
+        )),
+    }
+}
+
+fn within_limits(shape: Shape, span: Span) -> Outcome<Shape> {
+    let (shapes, vertices) = size(&shape);
+    let counts =
+        [(shape.dim(), DIMENSION, "dimensions"), (shapes, SHAPES, "parts"), (vertices, VERTICES, "vertices")];
+    match counts.into_iter().find(|(count, limit, _)| count > limit) {
+        Some((count, limit, what)) => {
+            Err(Fault::new(span, format!("this shape has {count} {what}, over the limit of {limit}")))
+        }
+        None => Ok(shape),
+    }
+}
+
+fn validated(shape: Shape, span: Span) -> Outcome<Value> {
+    let shape = within_limits(shape, span)?;
+    shape.validate().map_err(|cause| Fault::new(span, cause))?;
+    Ok(Value::Shape(shape))
+}

@@ -1,0 +1,120 @@
+//! The integrals and point values that goals are made of.
+
+use super::arguments::Arguments;
+use super::{Evaluator, Operand, Value};
+use crate::expr::{Expr, Var};
+use crate::geometry::Selector;
+use crate::language::fault::{Fault, Outcome, Span};
+use crate::settings::limits::TERMS;
+
+/// A term as the script gives it, before the domain has parts.
+#[derive(Clone, Debug)]
+pub struct WrittenTerm {
+    pub integrand: Expr,
+    pub extent: Extent,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Extent {
+    Domain,
+    /// With its indicator.
+    Region(Expr, Span),
+    Boundary(Selection),
+    Point(Vec<f64>),
+}
+
+/// A part of the boundary as the script chooses it.
+#[derive(Clone, Debug)]
+pub struct Selection {
+    pub selector: Selector,
+    pub span: Span,
+}
+
+impl Selection {
+    pub fn is(&self, other: &Self) -> bool {
+        match (&self.selector, &other.selector) {
+            (Selector::Shape(a), Selector::Shape(b)) => a == b,
+            (Selector::Condition(a), Selector::Condition(b)) => a == b,
+            _ => false,
+        }
+    }
+}
+
+impl Evaluator<'_> {
+    pub(super) fn integral(&mut self, mut arguments: Arguments, average: bool) -> Outcome<Value> {
+        let [over, on] = arguments.options(["over", "on"])?;
+        let [integrand] = arguments.exactly()?;
+        let extent = match (over, on) {
+            (None, None) => Extent::Domain,
+            (Some(over), None) => self.over(&over)?,
+            (None, Some(on)) => Extent::Boundary(self.selection(&on)?),
+            (Some(over), Some(on)) => {
+                return Err(Fault::new(
+                    on.span,
+                    "an integral is `over` a region or `on` the boundary, not both",
+                )
+                .also(over.span, "")
+                .help("to take a part of the boundary, multiply by `inside(SHAPE)`"));
+            }
+        };
+        let mut value = self.term(integrand.scalar()?, extent.clone(), arguments.span)?;
+        if average {
+            value = value / self.term(1.0.into(), extent, arguments.span)?;
+        }
+        Ok(Value::Scalar(value))
+    }
+
+    fn over(&mut self, over: &Operand) -> Outcome<Extent> {
+        let text = self.text(over.span);
+        let indicator = match &over.value {
+            Value::Shape(_) if text == "domain" => return Ok(Extent::Domain),
+            Value::Shape(_) => self.indicator(over)?,
+            Value::Condition(_)
+                if text.eq_ignore_ascii_case("boundary") && self.program.position(text).is_none() =>
+            {
+                return Err(Fault::new(over.span, "`over` takes a region of the domain")
+                    .help("write `on = boundary`"));
+            }
+            Value::Condition(condition) => condition.clone(),
+            _ => return Err(over.is_not("a shape or a condition")),
+        };
+        Ok(Extent::Region(indicator, over.span))
+    }
+
+    pub fn selection(&self, on: &Operand) -> Outcome<Selection> {
+        let selector = match &on.value {
+            Value::Shape(_) => Selector::Shape(self.region(on)?),
+            Value::Condition(condition) => Selector::Condition(condition.clone()),
+            _ => return Err(on.is_not("a shape, a condition or `boundary`").help("compare, as in `x == 0`")),
+        };
+        Ok(Selection { selector, span: on.span })
+    }
+
+    pub(super) fn point_value(&mut self, mut arguments: Arguments) -> Outcome<Value> {
+        arguments.options([])?;
+        let hint = |fault: Fault| {
+            fault.help("`u(0.5, 0.5)` is the value at one point; write `u` alone for the solution")
+        };
+        let point = match &arguments.positional[..] {
+            [only] => only.constants(),
+            several => several.iter().map(Operand::constant).collect(),
+        };
+        let (point, dim) = (point.map_err(hint)?, self.dimension(arguments.span)?);
+        if point.len() != dim {
+            let cause =
+                format!("this point has dimension {}, but the domain has dimension {dim}", point.len());
+            return Err(arguments.miscounted(Fault::new(arguments.span, cause)));
+        }
+        self.term(1.0.into(), Extent::Point(point), arguments.span).map(Value::Scalar)
+    }
+
+    fn term(&mut self, integrand: Expr, extent: Extent, span: Span) -> Outcome<Expr> {
+        if self.terms.len() == TERMS {
+            let cause = format!("there are more integrals and point values than the limit of {TERMS}");
+            return Err(Fault::new(span, cause));
+        }
+        self.terms.push(WrittenTerm { integrand, extent, span });
+        Ok(Var::Term(self.terms.len() - 1).into())
+    }
+}

@@ -1,0 +1,206 @@
+//! From the grammar's pairs to the syntax tree.
+
+use pest::iterators::Pairs;
+use unicode_normalization::UnicodeNormalization;
+
+use super::syntax::{Argument, Comparison, Kind, Name, Node, Operator, Relation, Statement};
+use super::{DOUBLE_QUOTES, Reader, Rule, SINGLE_QUOTES};
+use crate::language::fault::{Fault, Outcome, Span};
+
+pub type Pair<'a> = pest::iterators::Pair<'a, Rule>;
+
+/// Drops the punctuation, which the grammar names only so that a fault can say what was expected.
+pub fn meaningful(pairs: Pairs<'_, Rule>) -> impl Iterator<Item = Pair<'_>> {
+    use Rule::*;
+    pairs.filter(|pair| {
+        let rule = pair.as_rule();
+        !matches!(rule, EOI | separator | comma | close | close_list | end_block | colon_sign | equals_sign)
+            && !matches!(rule, dots | raise | kw_param | kw_let | kw_goal | kw_equation | kw_on)
+            && !matches!(rule, kw_if | kw_then | kw_else)
+    })
+}
+
+fn parts(pair: Pair<'_>) -> Vec<Pair<'_>> {
+    meaningful(pair.into_inner()).collect()
+}
+
+pub fn normalised(name: &str) -> String {
+    name.nfkc().collect()
+}
+
+impl Reader<'_> {
+    pub(super) fn statement(self, pair: Pair) -> Outcome<Statement> {
+        let rule = pair.as_rule();
+        let parts = parts(pair);
+        let node = |i: usize| self.node(parts[i].clone());
+        let relation = |i| Ok(Relation { left: node(i)?, right: node(i + 1)? });
+        Ok(match rule {
+            Rule::param => Statement::Param(self.name(&parts[0]), node(1)?),
+            Rule::goal => Statement::Goal(self.name(&parts[0]), node(1)?),
+            Rule::entry => Statement::Entry(self.name(&parts[0]), node(1)?),
+            Rule::equation => Statement::Equation(relation(0)?),
+            Rule::condition => Statement::On(node(0)?, relation(1)?),
+            Rule::definition => {
+                let list = parts.iter().filter(|part| part.as_rule() == Rule::parameters);
+                let names = list.flat_map(|list| meaningful(list.clone().into_inner()));
+                let parameters = names.map(|name| self.name(&name)).collect();
+                Statement::Let(self.name(&parts[0]), parameters, node(parts.len() - 1)?)
+            }
+            _ => {
+                let entry = |entry: &Pair| {
+                    let parts = self::parts(entry.clone());
+                    Ok((self.name(&parts[0]), self.node(parts[1].clone())?))
+                };
+                Statement::Block(self.name(&parts[0]), parts[1..].iter().map(entry).collect::<Outcome<_>>()?)
+            }
+        })
+    }
+
+    pub(super) fn node(self, mut pair: Pair) -> Outcome<Node> {
+        use Rule::*;
+        // Most levels of precedence hold one operand and nothing else.
+        while !matches!(pair.as_rule(), group | list | call) {
+            let mut inner = pair.clone().into_inner();
+            match (inner.next(), inner.next()) {
+                (Some(only), None) => pair = only,
+                _ => break,
+            }
+        }
+        let span = self.span_of(&pair);
+        match pair.as_rule() {
+            number | superscript => self.number(pair.as_str(), span),
+            text => Ok(Node { kind: Kind::Text(unquoted(pair.as_str())), span }),
+            group => Ok(Node { span, ..self.node(parts(pair).remove(0))? }),
+            list => {
+                let items = self.nodes(parts(pair))?;
+                self.refuse_decimal_commas(items.iter().map(|item| item.span))?;
+                Ok(Node { kind: Kind::List(items), span })
+            }
+            call => self.call(parts(pair)),
+            power => self.power(span, parts(pair)),
+            negation | range | conditional => self.compound(pair.as_rule(), span, parts(pair)),
+            _ => self.chain(parts(pair)),
+        }
+    }
+
+    fn nodes(self, pairs: Vec<Pair>) -> Outcome<Vec<Node>> {
+        pairs.into_iter().map(|pair| self.node(pair)).collect()
+    }
+
+    fn number(self, text: &str, span: Span) -> Outcome<Node> {
+        let plain = normalised(text).replace(|c: char| !c.is_ascii(), "-");
+        let mantissa = plain.split(['e', 'E']).next().unwrap_or("");
+        match plain.parse::<f64>() {
+            Ok(number) if number.is_finite() && (number != 0.0 || mantissa.parse() == Ok(0.0)) => {
+                Ok(Node { kind: Kind::Number(number), span })
+            }
+            _ => Err(Fault::new(span, "this number is outside the range of floating-point numbers")),
+        }
+    }
+
+    fn call(self, mut parts: Vec<Pair>) -> Outcome<Node> {
+        let name = self.name(&parts.remove(0));
+        let Some(list) = parts.pop() else {
+            return Ok(Node { span: name.span, kind: Kind::Name(name.text) });
+        };
+        let span = name.span.to(self.span_of(&list));
+        let mut arguments = Vec::new();
+        for argument in meaningful(list.into_inner()) {
+            let mut parts = self::parts(argument);
+            let value = self.node(parts.remove(parts.len() - 1))?;
+            arguments.push(Argument { name: parts.first().map(|name| self.name(name)), value });
+        }
+        let whole = |a: &Argument| a.name.as_ref().map_or(a.value.span, |name| name.span.to(a.value.span));
+        self.refuse_decimal_commas(arguments.iter().map(whole))?;
+        Ok(Node { kind: Kind::Call(name, arguments), span })
+    }
+
+    fn power(self, start: Span, parts: Vec<Pair>) -> Outcome<Node> {
+        let (mut links, mut negated, mut span) = (Vec::new(), false, start);
+        for part in parts {
+            match part.as_rule() {
+                Rule::plus => {}
+                Rule::minus => negated = !negated,
+                _ => {
+                    let operand = self.node(part)?;
+                    span = start.to(operand.span);
+                    links.push((std::mem::take(&mut negated), operand));
+                }
+            }
+        }
+        Ok(Node { kind: Kind::Power(links), span })
+    }
+
+    fn compound(self, rule: Rule, start: Span, mut parts: Vec<Pair>) -> Outcome<Node> {
+        let last = self.node(parts.remove(parts.len() - 1))?;
+        let span = start.to(last.span);
+        let not = |operand| Kind::Not(Box::new(operand));
+        let kind = match rule {
+            Rule::negation if parts.len() % 2 == 1 => not(last),
+            Rule::negation => not(Node { kind: not(last), span }),
+            Rule::range => Kind::Range(Box::new([self.node(parts.remove(0))?, last])),
+            _ => {
+                let mut nodes = self.nodes(parts)?.into_iter();
+                Kind::If(
+                    std::iter::from_fn(|| Some([nodes.next()?, nodes.next()?])).collect(),
+                    Box::new(last),
+                )
+            }
+        };
+        Ok(Node { kind, span })
+    }
+
+    fn chain(self, parts: Vec<Pair>) -> Outcome<Node> {
+        let first = self.node(parts[0].clone())?;
+        let (mut links, mut span) = (Vec::new(), first.span);
+        for link in parts[1..].chunks_exact(2) {
+            let operand = self.node(link[1].clone())?;
+            span = span.to(operand.span);
+            links.push((operator(link[0].as_rule()), operand));
+        }
+        Ok(Node { kind: Kind::Chain(Box::new(first), links), span })
+    }
+
+    fn name(self, pair: &Pair) -> Name {
+        Name { text: normalised(pair.as_str()), span: self.span_of(pair) }
+    }
+
+    fn span_of(self, pair: &Pair) -> Span {
+        self.span(self.offset + pair.as_span().start(), self.offset + pair.as_span().end())
+    }
+}
+
+fn operator(rule: Rule) -> Operator {
+    match rule {
+        Rule::or => Operator::Or,
+        Rule::and => Operator::And,
+        Rule::less => Operator::Compare(Comparison::Less),
+        Rule::less_equal => Operator::Compare(Comparison::LessEqual),
+        Rule::greater => Operator::Compare(Comparison::Greater),
+        Rule::greater_equal => Operator::Compare(Comparison::GreaterEqual),
+        Rule::equal => Operator::Compare(Comparison::Equal),
+        Rule::unequal => Operator::Compare(Comparison::Unequal),
+        Rule::unite => Operator::Union,
+        Rule::intersect => Operator::Intersection,
+        Rule::plus => Operator::Add,
+        Rule::minus => Operator::Subtract,
+        Rule::times => Operator::Multiply,
+        Rule::vector_times => Operator::VectorMultiply,
+        Rule::divide => Operator::Divide,
+        _ => unreachable!("the grammar puts an operator between the operands of a chain"),
+    }
+}
+
+/// A backslash escapes a quote or a backslash, and stands for itself before anything else.
+fn unquoted(quoted: &str) -> String {
+    let mut chars = quoted.chars();
+    chars.next();
+    chars.next_back();
+    let (mut chars, mut text) = (chars.peekable(), String::new());
+    while let Some(c) = chars.next() {
+        let special =
+            |&next: &char| next == '\\' || DOUBLE_QUOTES.contains(next) || SINGLE_QUOTES.contains(next);
+        text.push(chars.next_if(|next| c == '\\' && special(next)).unwrap_or(c));
+    }
+    text
+}

@@ -1,0 +1,166 @@
+//! What each name refers to, and an order in which definitions follow those that they use.
+
+use super::builtin::{CONSTANTS, Constant, FUNCTIONS, Function, translation};
+use super::{Program, Role};
+use crate::language::fault::{Fault, Faults, Outcome, Span};
+use crate::language::parse::{Kind, Name, Node};
+
+pub enum Meaning<T> {
+    /// A position among the program's definitions.
+    Defined(usize),
+    BuiltIn(T),
+}
+
+impl Program {
+    /// The script's own names are case-sensitive and come first; built-in ones take any letter case.
+    pub fn value_named(&self, name: &str, span: Span) -> Outcome<Meaning<Constant>> {
+        let lower = name.to_lowercase();
+        let is_value = |&i: &usize| self.definitions[i].parameters.is_empty();
+        if let Some(i) = self.position(name).filter(is_value) {
+            return Ok(Meaning::Defined(i));
+        }
+        match (self.position(&lower).filter(is_value), Constant::named(&lower)) {
+            _ if name == "J" => Err(Fault::new(span, "`J` could mean the goal or its weight `j`")
+                .help("write `j` for the weight, or `integral(j*u)` for the goal")),
+            (Some(i), _) if self.definitions[i].role == Role::Data => Ok(Meaning::Defined(i)),
+            (None, Some(constant)) => Ok(Meaning::BuiltIn(constant)),
+            (None, _) if self.position(name).is_some() || Function::named(name).is_some() => {
+                Err(Fault::new(span, format!("`{name}` is a function")).help(format!("call it: `{name}(…)`")))
+            }
+            (None, _) if super::DATA.contains(&lower.as_str()) => {
+                Err(Fault::new(span, format!("the script gives no `{lower}`")))
+            }
+            _ => Err(self.unknown(name, span, false)),
+        }
+    }
+
+    pub fn function_named(&self, name: &Name) -> Outcome<Meaning<Function>> {
+        let text = name.text.as_str();
+        match (self.position(text), Function::named(text)) {
+            (Some(i), _) if !self.definitions[i].parameters.is_empty() => Ok(Meaning::Defined(i)),
+            // `U(1 - y)` beside `param U` lacks a `*`; it is no point value.
+            (Some(_), Some(Function::PointValue)) | (Some(_), None) => Err(not_a_function(name)),
+            (_, Some(function)) => Ok(Meaning::BuiltIn(function)),
+            _ if Constant::named(&text.to_lowercase()).is_some() => Err(not_a_function(name)),
+            _ => Err(self.unknown(text, name.span, true)),
+        }
+    }
+
+    fn unknown(&self, name: &str, span: Span, called: bool) -> Fault {
+        let own = self.definitions.iter().filter(|d| d.parameters.is_empty() != called);
+        let own = own.map(|definition| definition.name.text.as_str());
+        if called {
+            let fault = Fault::new(span, format!("there is no function `{name}`"));
+            return translated(fault.suggest(name, own.chain(FUNCTIONS.map(|entry| entry.0))), name);
+        }
+        let fault = Fault::new(span, format!("`{name}` is not defined"));
+        let is_value = |part: &str| self.position(part).is_some() || Constant::named(part).is_some();
+        let mut halves = name.char_indices().skip(1).take(32).map(|(i, _)| name.split_at(i));
+        let fault = match halves.find(|(a, b)| is_value(a) && is_value(b)) {
+            Some((a, b)) => fault.help(format!("to multiply, write `{a}*{b}`")),
+            None => fault.help(format!("define it with `let {name} = …` or `param {name} = …`")),
+        };
+        translated(fault.suggest(name, own.chain(CONSTANTS.map(|entry| entry.0))), name)
+    }
+
+    /// The definitions that `node` names.
+    pub fn uses(&self, node: &Node, parameters: &[Name], faults: &mut Faults) -> Vec<usize> {
+        let is_parameter = |name: &str| parameters.iter().any(|parameter| parameter.text == name);
+        let (mut used, mut pending) = (Vec::new(), vec![node]);
+        while let Some(node) = pending.pop().filter(|_| !faults.is_full()) {
+            pending.extend(node.children().into_iter().rev());
+            match &node.kind {
+                Kind::Name(name) if !is_parameter(name) => {
+                    if let Some(Meaning::Defined(i)) = faults.keep(self.value_named(name, node.span)) {
+                        used.push(i);
+                    }
+                }
+                Kind::Call(name, _)
+                    if is_parameter(&name.text)
+                        && Function::named(&name.text).is_none_or(|f| f == Function::PointValue) =>
+                {
+                    faults.push(not_a_function(name));
+                }
+                Kind::Call(name, _) => {
+                    if let Some(Meaning::Defined(i)) = faults.keep(self.function_named(name)) {
+                        used.push(i);
+                    }
+                }
+                _ => {}
+            }
+        }
+        used
+    }
+}
+
+fn not_a_function(name: &Name) -> Fault {
+    let text = &name.text;
+    Fault::new(name.span, format!("`{text}` is no function"))
+        .help(format!("to multiply, write `{text}*(…)`; for its value, write `{text}` alone"))
+}
+
+fn translated(fault: Fault, name: &str) -> Fault {
+    match translation(name) {
+        Some(form) => fault.help(format!("a script writes `{form}`")),
+        None => fault,
+    }
+}
+
+/// For each definition, those that it uses.
+pub struct Dependencies {
+    uses: Vec<Vec<usize>>,
+    /// Those that the equation and the `on` lines use.
+    pub of_lines: Vec<usize>,
+}
+
+impl Dependencies {
+    /// Reports unknown names and cycles.
+    pub fn new(program: &Program, faults: &mut Faults) -> Self {
+        let uses = program.definitions.iter().map(|d| program.uses(&d.body, &d.parameters, faults)).collect();
+        let conditions = program.conditions.iter().flat_map(|line| [&line.0, &line.1.left, &line.1.right]);
+        let lines =
+            program.equation.iter().flat_map(|equation| [&equation.left, &equation.right]).chain(conditions);
+        let of_lines = lines.flat_map(|node| program.uses(node, &[], faults)).collect();
+        let dependencies = Self { uses, of_lines };
+        if let Err(cycle) = dependencies.search(0..program.definitions.len()) {
+            let name = |&i: &usize| program.definitions[i].name.text.as_str();
+            let path = cycle.iter().chain(&cycle[..1]).map(name).collect::<Vec<_>>().join(" → ");
+            let cause = format!("`{}` is defined by itself, in the cycle {path}", name(&cycle[0]));
+            let last = &program.definitions[cycle[cycle.len() - 1]];
+            faults.push(
+                Fault::new(last.body.span, cause)
+                    .help("a name keeps one value, and a function cannot recurse"),
+            );
+        }
+        dependencies
+    }
+
+    /// `roots` and all that they need, each after those that it uses.
+    pub fn needed_by(&self, roots: impl IntoIterator<Item = usize>) -> Vec<usize> {
+        self.search(roots).unwrap_or_default()
+    }
+
+    /// Depth first, on a stack of its own, because a chain of definitions can be long.
+    fn search(&self, roots: impl IntoIterator<Item = usize>) -> Result<Vec<usize>, Vec<usize>> {
+        let (mut entered, mut done) = (vec![false; self.uses.len()], vec![false; self.uses.len()]);
+        let mut order = Vec::new();
+        for root in roots {
+            let mut path = if done[root] { Vec::new() } else { vec![(root, self.uses[root].iter())] };
+            while let Some((current, rest)) = path.last_mut() {
+                entered[*current] = true;
+                match rest.find(|&&next| !done[next]) {
+                    Some(&next) if entered[next] => {
+                        return Err(path.iter().map(|step| step.0).skip_while(|&i| i != next).collect());
+                    }
+                    Some(&next) => path.push((next, self.uses[next].iter())),
+                    None => {
+                        done[*current] = true;
+                        order.push(*current);
+                        path.pop();
+                    }
+                }
+            }
+        }
+        Ok(order)
+    }
+}

@@ -1,0 +1,135 @@
+use std::path::Path;
+use std::sync::Arc;
+
+use super::decode::plain_lines;
+use super::fault::{Fault, Faults, Outcome, Source, Span};
+use super::parse::{Kind, Name, Node, Reader, normalised};
+use super::resolve::{Dependencies, Entry, Program, Target};
+use super::resolved::{one_line, quoted};
+use super::{Case, ScriptError, check, sweep};
+
+/// A parsed script, with the values that `--set` and `--sweep` put in.
+#[derive(Clone, Debug)]
+pub struct Script {
+    /// The script, then each value put in.
+    pub(super) sources: Vec<Arc<Source>>,
+    pub(super) program: Program,
+}
+
+impl Script {
+    /// Reads a script. `name` labels diagnostics, and its stem is the default title.
+    pub fn parse(name: &str, text: &str) -> Result<Self, ScriptError> {
+        let sources = vec![Arc::new(Source { name: name.into(), text: plain_lines(text) })];
+        let mut faults = Faults::default();
+        let statements = Reader { source: 0, text: &sources[0].text, offset: 0 }.script(&mut faults);
+        if faults.errors() == 0 {
+            let program = Program::new(statements, &mut faults);
+            Dependencies::new(&program, &mut faults);
+            if faults.errors() == 0 {
+                return Ok(Self { sources, program });
+            }
+        }
+        Err(ScriptError::new(&sources, faults.0))
+    }
+
+    /// Overrides a param or key, as `--set NAME=VALUE` does, and takes it out of the sweep.
+    pub fn set(&mut self, name: &str, value: &str) -> Result<(), ScriptError> {
+        let is_title = name.trim().eq_ignore_ascii_case("title");
+        let is_text = || {
+            matches!(
+                Reader { source: 0, text: value, offset: 0 }.value(),
+                Ok(Node { kind: Kind::Text(_), .. })
+            )
+        };
+        // A shell has usually taken a title's quotes away.
+        let value = if is_title && !is_text() { quoted(value) } else { value.to_string() };
+        let (target, entry) = self.read_override("--set", name, &value, |reader| reader.value())?;
+        if let Some(axis) = self.program.axis(self.program.name_of(target)) {
+            self.program.axes.remove(axis);
+        }
+        match target {
+            Target::Param(i) => Arc::make_mut(&mut self.program.definitions[i]).body = entry.value,
+            Target::Key(key) => drop(self.program.keys.insert(&key.name, Arc::new(entry))),
+        }
+        Ok(())
+    }
+
+    /// Adds or replaces an axis of the sweep, as `--sweep NAME=VALUES` does.
+    pub(crate) fn sweep(&mut self, name: &str, values: &str) -> Result<(), ScriptError> {
+        let (target, entry) = self.read_override("--sweep", name, values, |reader| {
+            let mut nodes = reader.values()?;
+            let span = nodes[0].span.to(nodes[nodes.len() - 1].span);
+            Ok(if nodes.len() == 1 { nodes.remove(0) } else { Node { kind: Kind::List(nodes), span } })
+        })?;
+        match self.program.axis(self.program.name_of(target)) {
+            Some(axis) => self.program.axes[axis].1 = Arc::new(entry),
+            None => self.program.axes.push((target, Arc::new(entry))),
+        }
+        Ok(())
+    }
+
+    /// Each swept name with its values, as text that `set` reads back exactly. Empty without a sweep.
+    pub(crate) fn axes(&self) -> Result<Vec<(String, Vec<String>)>, ScriptError> {
+        sweep::axes(self).map_err(|faults| self.error(faults.0))
+    }
+
+    /// Runs every check of the language. An axis that is still open is an error.
+    pub(crate) fn check(&self) -> Result<Case, ScriptError> {
+        if let Some((target, entry)) = self.program.axes.first() {
+            let cause = format!(
+                "`{}` is swept, so this script is a study and not one run",
+                self.program.name_of(*target)
+            );
+            return Err(self.error(vec![Fault::new(entry.name, cause).help("set it to one value")]));
+        }
+        check::case(self).map_err(|faults| self.error(faults.0))
+    }
+
+    /// The script with every override and default written out, and any open axes as a `sweep` block.
+    pub(crate) fn resolved(&self) -> Result<String, ScriptError> {
+        Ok(self.write_out(&self.axes()?))
+    }
+
+    /// A diagnostic at the place that sets `key`, or at none where nothing does.
+    pub(crate) fn error_at(&self, key: &str, cause: &str, help: &str) -> ScriptError {
+        let of_key = self.program.keys.get(key).map(|entry| entry.value.span);
+        let place = of_key.or(self.program.definition(key).map(|definition| definition.body.span));
+        self.error(vec![Fault { help: (!help.is_empty()).then(|| help.into()), ..Fault::new(place, cause) }])
+    }
+
+    pub(super) fn error(&self, faults: Vec<Fault>) -> ScriptError {
+        ScriptError::new(&self.sources, faults)
+    }
+
+    pub(super) fn text(&self, span: Span) -> &str {
+        &self.sources[span.source].text[span.start..span.end]
+    }
+
+    pub(super) fn default_title(&self) -> String {
+        one_line(&Path::new(&self.sources[0].name).file_stem().unwrap_or_default().to_string_lossy())
+    }
+
+    /// Reads `name=value` as a source of its own. A fault leaves the script as it was.
+    fn read_override(
+        &mut self,
+        flag: &str,
+        name: &str,
+        value: &str,
+        read: impl Fn(Reader) -> Outcome<Node>,
+    ) -> Result<(Target, Entry), ScriptError> {
+        let (name, source) = (name.trim(), self.sources.len());
+        let text = format!("{name}={}", plain_lines(value).trim());
+        let reader = Reader { source, text: &text, offset: name.len() + 1 };
+        let name = Name { text: normalised(name), span: Span { source, start: 0, end: name.len() } };
+        let outcome = self.program.target(&name).and_then(|target| Ok((target, read(reader)?)));
+        self.sources.push(Arc::new(Source { name: flag.into(), text }));
+        match outcome {
+            Ok((target, value)) => Ok((target, Entry { name: name.span, value })),
+            Err(fault) => {
+                let error = self.error(vec![fault]);
+                self.sources.pop();
+                Err(error)
+            }
+        }
+    }
+}
