@@ -1,0 +1,1 @@
+"""Runs goalpost beside other solvers and prints the comparison. See docs/benchmarks.md."""

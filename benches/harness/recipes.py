@@ -1,0 +1,46 @@
+"""The settings of each neural peer: the best of those tried. See docs/benchmarks.md."""
+
+from harness.bench import Record
+
+MODULES = {"ScimBa": "with_scimba", "jinns": "with_jinns", "DeepXDE": "with_deepxde"}
+
+PLANE: Record = {"hidden": [16, 16], "interior": 1024, "boundary": 400}
+SHELL: Record = {"hidden": [12, 12], "interior": 1024, "boundary": 200}
+CUBE: Record = {"hidden": [32], "interior": 1024, "boundary": 1000}
+
+
+def recipe(size: Record, penalty: float, **options: object) -> Record:
+    return size | {"penalty": penalty, "options": options}
+
+
+RACE = {
+    "ScimBa": recipe(
+        PLANE, 10.0, optimizer="ANaGRAM", svd_threshold=1e-8, solver="svd", linesearch="armijo"
+    ),
+    "jinns": recipe(PLANE, 100.0, gram_reg=1e-7),
+    "DeepXDE": recipe(PLANE, 100.0, adam=200),
+}
+
+# ANaGRAM stalls on torsion, and SS-Broyden did better than the natural gradient of ScimBa.
+EQUAL_TIME = {
+    "torsion": {
+        "ScimBa": recipe(PLANE, 1000.0, optimizer="SS-Broyden"),
+        "jinns": recipe(PLANE, 10.0, gram_reg=1e-7),
+        "DeepXDE": recipe(PLANE, 100.0, adam=50),
+    },
+    "l_shape": {
+        "ScimBa": recipe(PLANE, 100.0, optimizer="SS-Broyden"),
+        "jinns": recipe(PLANE, 100.0, gram_reg=1e-6),
+        "DeepXDE": recipe(PLANE, 100.0, adam=50),
+    },
+    "case3": {
+        "ScimBa": recipe(SHELL, 100.0, optimizer="SS-Broyden"),
+        "jinns": recipe(SHELL, 100.0, gram_reg=1e-6),
+        "DeepXDE": recipe(SHELL | {"interior": 512}, 10.0, adam=50),
+    },
+    "ten_dimensions": {
+        "ScimBa": recipe(CUBE, 10.0, optimizer="SS-Broyden"),
+        "jinns": recipe(CUBE, 10.0, gram_reg=1e-6),
+        "DeepXDE": recipe(CUBE | {"interior": 256, "boundary": 500}, 10.0, adam=20),
+    },
+}

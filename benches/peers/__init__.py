@@ -1,0 +1,1 @@
+"""The other solvers. Each module runs as a process of its own and prints JSON lines."""
