@@ -4,6 +4,7 @@
 mod derivative;
 mod display;
 mod graph;
+mod interval;
 mod hoist;
 mod op;
 mod simplify;
@@ -14,6 +15,7 @@ mod tests;
 mod var;
 
 pub use graph::Expr;
+pub use interval::Interval;
 pub use op::{Binary, Op, Unary};
 pub use tape::{Arithmetic, Tape};
 pub use var::{Derivative, Field, Var};
