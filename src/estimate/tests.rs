@@ -1,1 +1,180 @@
+use std::f64::consts::PI;
 
+use rand::RngExt;
+
+use super::*;
+use crate::expr::{Expr, Field};
+use crate::geometry::{Points, Region};
+use crate::language::Case;
+use crate::network::{Fields, Network};
+use crate::problem::{Adjoint, Goal};
+use crate::settings::{Activation, Kind};
+use crate::train::tests::{case, context};
+use crate::train::{Context, Purpose, pole_lifts, stream};
+
+const FINE: Accuracy = Accuracy { relative: 1e-12, budget: 200_000, seed: 0 };
+
+fn function(dim: usize, text: &str) -> Network {
+    let case = case(&format!("domain = box(2..3, dim = {dim})\nexact = {text}\nf = -laplace(exact)\ng = exact"));
+    Network::exactly(dim, case.truth.exact.unwrap())
+}
+
+fn goal_of(context: &Context, u: &Network) -> f64 {
+    let goal = &context.problem.goals[0];
+    Goal::evaluate(&goal.outer, &Terms::of(context, goal, u, FINE).values)
+}
+
+fn true_goal(case: &Case, context: &Context) -> f64 {
+    goal_of(context, &Network::exactly(context.dim(), case.truth.exact.clone().unwrap()))
+}
+
+fn estimate_for(context: &Context, u: &Network, z: &Network) -> (Estimate, Adjoint) {
+    let goal = &context.problem.goals[0];
+    let terms = Terms::of(context, goal, u, FINE);
+    let adjoint = Adjoint::weighted(&context.problem, goal, &goal.weights(&terms.values));
+    let fields = Fields::new(&context.engine, u, z);
+    (estimate(context, goal, (&terms, &adjoint), fields, &Stability::new(context, u), FINE), adjoint)
+}
+
+fn integrate(context: &Context, fields: Fields, integrand: impl Fn(Region) -> Expr) -> f64 {
+    let of_region = |(&region, rule): (&Region, &crate::geometry::Quadrature)| {
+        let expr = [integrand(region)];
+        rule.integrate(&|points: &Points| fields.columns(&expr, points), &|size| vec![1e-11 * size[0]], 50_000, 0).value[0]
+    };
+    context.regions.iter().zip(&context.quadratures).map(of_region).sum()
+}
+
+#[test]
+fn with_an_exact_adjoint_strong_is_the_true_error() {
+    for (dim, domain, z) in [
+        (1, "box(0..2)", "x*(2 - x)*exp(x)"),
+        (2, "box(0..1, -1..1)", "sin(pi*x)*(1 - y^2)"),
+        (3, "box(0..1, dim = 3)", "prod(sin(pi*pos))"),
+        (2, "disc(center = [1, 0], radius = 1)", "(1 - (x - 1)^2 - y^2)*exp(y)"),
+        (3, "ball(radius = 1, dim = 3)", "(1 - norm(pos)^2)*(2 + x)"),
+        (2, "annulus(inner = 1, outer = 2)", "(norm(pos) - 1)*(2 - norm(pos))*(3 + x)"),
+        (2, "polygon([0, 0], [0, 1], [1, 0])", "x*y*(1 - x - y)"),
+        (2, "box(-1..1, -1..1) - disc(radius = 0.5)", "(1 - x^2)*(1 - y^2)*(x^2 + y^2 - 0.25)"),
+    ] {
+        let case = case(&format!("domain = {domain}\nexact = 1 + sin(sum(pos))\nf = -laplace(exact)\ng = exact\nj = -laplace({z})"));
+        let (context, u) = (context(&case), Network::arbitrary(dim, Kind::Resnet, Activation::Tanh, 3));
+        let (found, _) = estimate_for(&context, &u, &function(dim, z));
+        let error = true_goal(&case, &context) - found.network_value;
+        assert!(error.abs() > 1e-3 && (found.eta - error).abs() < 1e-8, "{domain}: {} for {error}", found.eta);
+    }
+}
+
+#[test]
+fn the_fundamental_solution_gives_point_values() {
+    for dim in 1..=3 {
+        let at = ["0"; 3][..dim].join(", ");
+        let text = "exact = 1 + sin(sum(pos))\ng = exact\nequation: -3*laplace(u) = -3*laplace(exact)";
+        let case = case(&format!("domain = ball(radius = 1, dim = {dim})\n{text}\ngoal twice = 2*u({at})"));
+        let (context, u) = (context(&case), Network::arbitrary(dim, Kind::Mlp, Activation::Sin, 4));
+        let mut z = Network::exactly(dim, 0.0.into());
+        z.lifts = pole_lifts(&context, &[(vec![0.0; dim], 2.0.into())]);
+        z.head_mut()[1] = -Fields::primal(&context.engine, &z).column(&Field::U.value().into(), &context.probes[1])[0];
+        let (found, _) = estimate_for(&context, &u, &z);
+        assert!((found.value() - 2.0).abs() < 1e-7 && found.eta.abs() > 1e-2, "{dim}: {}", found.value());
+    }
+}
+
+#[test]
+fn with_an_exact_adjoint_simple_is_the_penalised_error() {
+    for (domain, z, lambda) in [("box(-1..1, -1..1)", "cos(x)*cos(y)", 1f64.tan()), ("disc(radius = 1)", "1.2 - x^2 - y^2", 10.0)] {
+        // ∂ₙz + λz = 0, and `penalised` has ∂ₙu + λ(u − g) = 0.
+        let data = format!("f = -laplace(penalised)\non x > -2: u = penalised + dn(penalised)/{lambda}\nj = -laplace({z})");
+        let case = case(&format!("domain = {domain}\nlet penalised = exp(x)*y + x^2\n{data}"));
+        let (context, u) = (context(&case), Network::arbitrary(2, Kind::Mlp, Activation::Gelu, 5));
+        let error = goal_of(&context, &function(2, "exp(x)*y + x^2")) - goal_of(&context, &u);
+        let (z, zero) = (function(2, z), function(2, "0"));
+        let paper = Paper::new(&context, Fields::new(&context.engine, &u, &z), &zero, lambda, FINE);
+        assert!(error.abs() > 1e-2 && (paper.simple[0] - error).abs() < 1e-8, "{domain}");
+        let same = Paper::new(&context, Fields::new(&context.engine, &u, &z), &z.times(0.25), lambda, FINE);
+        assert!((same.localized[0] - 0.75 * error).abs() < 1e-8);
+    }
+}
+
+#[test]
+fn the_localiser_satisfies_its_normal_equations() {
+    let case = case("domain = box(0..1, 0..2)\nf = 1\ng = x\nj = 1 + y");
+    let (context, mut u) = (context(&case), Network::arbitrary(2, Kind::Mlp, Activation::Tanh, 6));
+    // A repeated function makes the system singular.
+    u.terms.push(u.terms[0].clone());
+    u.parameters.push(0.0);
+    let z = localiser(&context, &case.problem.goals[0], &[1.0], &u, 50.0);
+    let hidden = u.parameters.len() - u.head_len();
+    assert_eq!(z.parameters[..hidden], u.parameters[..hidden]);
+    for k in 0..z.head_len() {
+        let mut phi = z.clone();
+        phi.head_mut().iter_mut().enumerate().for_each(|(i, w)| *w = f64::from(i == k));
+        let form = integrate(&context, Fields::new(&context.engine, &phi, &z), |region| match region {
+            Region::Interior => (0..2).map(|i| Expr::from(Field::U.d(i)) * Field::Z.d(i)).sum(),
+            Region::Part(_) => Expr::from(Field::U.value()) * Field::Z.value() * 50.0,
+        });
+        assert!((form - goal_of(&context, &phi)).abs() < 1e-7, "{k}: {form}");
+    }
+}
+
+/// For any z and a small error e, J(u) − J(u − e) − η is the adjoint's residuals tested with e.
+#[test]
+fn greens_identity_holds_for_random_problems() {
+    for seed in 0..12 {
+        let mut rng = stream(seed, Purpose::Probe, 0, 0);
+        let mut smooth = || {
+            let [a, b, c, d] = [(); 4].map(|()| rng.random_range(-1.0..1.0f64));
+            format!("({a} + sin({b}*x + {c}*y + {d}))")
+        };
+        let [a, bx, by, c, alpha, j, p, q, flow, solution, e, z] = [(); 12].map(|()| smooth());
+        let domain = ["box(0..1, -1..1)", "polygon([0, -1], [2, 0], [0, 1])", "disc(radius = 1) & box(0..2, -2..2)"][seed as usize % 3];
+        let nonlinear = ["0", "v^3 + v*dot([1, 2], grad(v))", "dot([1, 1], grad(v))^2", "dot(grad(v), grad(v))"][seed as usize % 4];
+        let operator = |v: &str| format!("-div((3 + {a})*grad(v)) + dot([{bx}, {by}], grad(v)) + {c}*v + {nonlinear}").replace("div", "D").replace('v', v).replace('D', "div");
+        let case = case(&format!(
+            "domain = {domain}\nexact = {solution}\nequation: {} = {}\ng = exact
+            on x == 0: 2*dn(u) + {alpha}*u + u^3 = 2*dn(exact) + {alpha}*exact + exact^3
+            goal J = integral({j}*u + u^2 + dot([{flow}, x], grad(u))) + integral({p}*u + {q}*dn(u), on = x > -1)^2",
+            operator("u"),
+            operator("exact")
+        ));
+        let (context, small) = (context(&case), 1e-6);
+        let (u, z) = (function(2, &format!("{solution} - {small}*{e}")), function(2, &z));
+        let (found, adjoint) = estimate_for(&context, &u, &z);
+        let e = case.truth.exact.clone().unwrap() - Field::U.value();
+        let dn = (0..2).map(|i| e.d(i) * crate::expr::Var::Normal(i)).sum::<Expr>();
+        let remainder = integrate(&context, Fields::new(&context.engine, &u, &z), |region| {
+            let residual = adjoint.equation.residual(region, Field::Z, 2);
+            if adjoint.equation.is_dirichlet(region) { residual * &adjoint.equation.diffusion * &dn } else { -(residual * &e) }
+        });
+        let error = true_goal(&case, &context) - found.network_value;
+        let size = error.abs() + found.eta.abs() + remainder.abs();
+        assert!(size > 0.1 * small && (error - found.eta - remainder).abs() < 1e-4 * size, "{seed}: {error} {} {remainder}", found.eta);
+    }
+}
+
+#[test]
+fn residuals_give_the_energy_of_the_error() {
+    let case = case("domain = box(0..1, 0..1)\nf = 0");
+    let context = context(&case);
+    for k in [1.0, 3.0, 10.0] {
+        let inner = (format!("sin({k}*pi*x)*sin({k}*pi*y)"), (k * PI).powi(2) / 2.0);
+        let outer = (format!("sin({k}*pi*x)*exp(-{k}*pi*y)"), k * PI / 2.0 * (1.0 - (-2.0 * k * PI).exp()));
+        for (error, energy) in [inner, outer] {
+            let u = function(2, &error);
+            let ratio = estimate_for(&context, &u, &u).0.primal.error() / energy.sqrt();
+            assert!((0.9..2.0).contains(&ratio), "{error}: {ratio}");
+        }
+    }
+}
+
+#[test]
+fn stability_sees_resonances_and_weak_boundary_conditions() {
+    for (lines, eigenvalue) in [
+        ("equation: -laplace(u) - 48*u = 1", 5.0 * PI * PI - 48.0),
+        ("f = 1\non x > 0: dn(u) = 0", PI * PI / 4.0),
+        ("equation: -laplace(u) + u/100 = 1\non x > -1: dn(u) = 0", 0.01),
+    ] {
+        let case = case(&format!("domain = box(0..1, 0..1)\n{lines}"));
+        let length = Stability::new(&context(&case), &function(2, "0")).length;
+        assert!((length * length * eigenvalue - 1.0).abs() < 0.02, "{lines}: {}", length.powi(-2));
+    }
+}

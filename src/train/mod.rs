@@ -14,7 +14,7 @@ mod partition;
 mod plan;
 mod sampling;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 pub use context::{Context, Purpose, stream};
 pub use features::{jumps, pole_lifts, terms as auto_terms};
