@@ -22,7 +22,7 @@ impl Solver {
     /// The ending, if the tolerance is met.
     pub(super) fn verdict(&self) -> Option<Ending> {
         let (tolerance, answer) = (self.settings.tolerance?, self.state.answer.as_ref()?);
-        let met = answer.estimates.iter().all(|estimate| estimate.relative() <= tolerance);
+        let met = self.state.primal.learner.epoch > 0 && answer.estimates.iter().all(|estimate| estimate.relative() <= tolerance);
         met.then(|| {
             Ending::new(
                 Status::Converged,
@@ -54,6 +54,10 @@ impl Solver {
         let mut open: Vec<(usize, &Estimate)> = self.state.estimates.iter().enumerate().collect();
         open.retain(|(_, estimate)| estimate.relative() > tolerance);
         open.sort_by(|a, b| b.1.relative().total_cmp(&a.1.relative()));
+        if open.is_empty() {
+            // The adjoints alone have met the tolerance, but users also want to look at u.
+            return Action::Train(Who::Primal);
+        }
         let action = open.into_iter().find_map(|(goal, estimate)| self.improve(goal, estimate, tolerance));
         action.unwrap_or_else(|| Action::End(Ending::new(Status::NotConverged, self.why_stopped())))
     }
@@ -74,6 +78,8 @@ impl Solver {
         let candidates = [Who::Primal, Who::Adjoint(goal)].into_iter().filter(|&who| self.can_train(who));
         let promise = |&who: &Who| match who {
             Who::Primal if !bar.holds || bar.primal > bar.product => f64::INFINITY,
+            // η is worth little until the adjoint has its first two digits.
+            Who::Adjoint(_) if self.relative_errors(goal)[1] > tune("FIRST", 0.01) && self.state.trainee(who).is_some_and(|t| t.reviewed < 3 * self.plan(who).round()) => f64::MAX,
             _ => self.promise(who),
         };
         candidates.max_by(|a, b| promise(a).total_cmp(&promise(b))).map(Action::Train)

@@ -1,7 +1,6 @@
 //! Looking after one network: fresh points where it overfits, and more units where it stalls.
 
 use super::checkpoint::Who;
-use super::solver::plan;
 use super::{Event, Solver};
 use crate::estimate::Residual;
 use crate::settings::{Indicator, Method};
@@ -112,17 +111,21 @@ impl Solver {
             .balanced_wavenumber(&residual)
             .filter(|_| given.is_gauss_newton() && tune("BALANCE", 1.0) > 0.0);
 
-        let plan = plan(&self.settings, context, who);
+        let mut learner = learner.clone();
+        if let Some(width) = width {
+            self.with_task(who, |task| learner.widen(context, task, given, width));
+        }
         let name = match who {
             Who::Primal => "the primal network".to_string(),
             Who::Adjoint(goal) => format!("the adjoint network of {}", context.problem.goals[goal].name),
         };
         let trainee = self.state.trainee_mut(who);
+        trainee.learner = learner;
         if let Some(wavenumber) = balanced {
             trainee.learner.wavenumber = (trainee.learner.wavenumber * wavenumber).sqrt();
         }
         if let Some(width) = width {
-            trainee.learner.widen(plan, width);
+            
             trainee.slow_rounds = 0;
             events.push(Event::Decided(format!("{name} has stalled, and grows to a width of {width}")));
         }

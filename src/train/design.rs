@@ -2,6 +2,7 @@
 
 use rand_chacha::ChaCha8Rng;
 
+use super::aim::aim;
 use super::features::{self, jump_lifts, pole_lifts};
 use super::{Context, Plan, Task, tune};
 use crate::expr::{Expr, Unary};
@@ -64,5 +65,9 @@ pub fn design(context: &Context, task: &Task, plan: Plan, rng: &mut ChaCha8Rng) 
         });
     network.amplitude =
         tune("AMP", 1.0) * if amplitude.is_normal() { amplitude } else { offset.abs().clamp(1.0, 1e300) };
+    if plan.is_gauss_newton() {
+        let width = network.architecture.width;
+        aim(context, task, &mut network, (width as f64 * tune("KEEP", 0.25)) as usize..width, rng);
+    }
     network
 }

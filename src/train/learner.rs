@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 use tch::Kind;
 
+use super::aim::aim;
 use super::design::design;
 use super::objective::Summand;
 use super::optimizer::Optimizer;
@@ -190,10 +191,12 @@ impl Learner {
         self.stop = None;
     }
 
-    pub fn widen(&mut self, plan: Plan, width: usize) {
+    pub fn widen(&mut self, context: &Context, task: &Task, plan: Plan, width: usize) {
         self.changes += 1;
         let mut rng = stream(self.seed, Purpose::Weights, self.id, self.changes);
+        let new_units = self.network.architecture.width..width;
         self.network = self.network.widened(width, plan.spread(), &mut rng);
+        if tune("REAIM", 1.0) > 0.0 { aim(context, task, &mut self.network, new_units, &mut rng); }
         if !matches!(self.optimizer, Optimizer::GaussNewton(_)) {
             self.optimizer = Optimizer::new(plan, self.epoch, &self.network.parameters, false);
         }

@@ -8,6 +8,9 @@ use crate::network::Shared;
 /// Singular values under this share of the largest are dropped.
 const TRUNCATION: f64 = 1e-9;
 
+/// The most entries of J that are kept; beyond this, products with it take a backward pass.
+const MOST_KEPT: i64 = 8_000_000;
+
 /// JᵀJ, or JJᵀ where there are fewer points than parameters. Only the lower triangle is filled.
 pub struct Linearised<'a> {
     objective: &'a Objective,
@@ -18,7 +21,8 @@ pub struct Linearised<'a> {
 }
 
 enum Space {
-    Parameters { gradient: Tensor },
+    /// With the blocks of J, where they are small enough to keep.
+    Parameters { gradient: Tensor, blocks: Vec<(usize, Shared)> },
     Points { jacobian: Tensor, residual: Tensor },
 }
 
@@ -63,16 +67,18 @@ impl<'a> Linearised<'a> {
         }
         let lanes = objective.fold_jacobian(theta, |blocks| {
             let (gram, mut gradient, mut loss) = (zeros(&[size, size]), zeros(&[size]), 0.0);
-            for (_, jacobian, residual) in blocks {
+            let mut kept = Vec::new();
+            for (k, jacobian, residual) in blocks {
                 add_gram(&gram, &jacobian);
                 let _ = gradient.addmv_(&jacobian.tr(), &residual);
                 loss += residual.dot(&residual).double_value(&[]);
+                kept.extend((rows * size <= MOST_KEPT).then_some((k, Shared(jacobian))));
             }
-            (gram, gradient, loss)
+            (gram, gradient, loss, kept)
         });
-        let sum = lanes.into_iter().reduce(|mut a, b| (a.0.g_add_(&b.0), a.1 + b.1, a.2 + b.2));
-        let (gram, gradient, loss) = sum.expect("there is a lane");
-        Self { objective, theta, gram, loss, space: Space::Parameters { gradient } }
+        let sum = lanes.into_iter().reduce(|mut a, b| (a.0.g_add_(&b.0), a.1 + b.1, a.2 + b.2, a.3.into_iter().chain(b.3).collect()));
+        let (gram, gradient, loss, blocks) = sum.expect("there is a lane");
+        Self { objective, theta, gram, loss, space: Space::Parameters { gradient, blocks } }
     }
 
     /// The largest diagonal entry, to which damping is relative.
@@ -107,7 +113,7 @@ impl Damped<'_> {
     /// The Levenberg–Marquardt step, and the fall in the loss that the linear model expects of it.
     pub fn step(&self) -> (Tensor, f64) {
         let (delta, gradient) = match &self.linearised.space {
-            Space::Parameters { gradient } => (-self.solve(gradient), gradient.shallow_clone()),
+            Space::Parameters { gradient, .. } => (-self.solve(gradient), gradient.shallow_clone()),
             Space::Points { jacobian, residual } => {
                 (-jacobian.tr().mv(&self.solve(residual)), jacobian.tr().mv(residual))
             }
@@ -120,8 +126,10 @@ impl Damped<'_> {
     pub fn corrected(&self, delta: &Tensor, residuals: &[Shared]) -> Tensor {
         let Linearised { objective, theta, space, .. } = self.linearised;
         match space {
-            Space::Parameters { .. } => {
-                delta - self.solve(&(objective.pull_back(theta, residuals) + delta * self.mu))
+            Space::Parameters { blocks, .. } => {
+                let parts = objective.engine.map(blocks, |(k, jacobian)| jacobian.tr().mv(&residuals[*k].to_kind(Kind::Double)));
+                let gradient = parts.into_iter().reduce(|a, b| a + b).unwrap_or_else(|| objective.pull_back(theta, residuals));
+                delta - self.solve(&(gradient + delta * self.mu))
             }
             Space::Points { jacobian, .. } => {
                 let residual = Tensor::cat(&residuals.iter().map(|r| &r.0).collect::<Vec<_>>(), 0);

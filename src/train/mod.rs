@@ -1,6 +1,7 @@
 //! Losses, optimisers and collocation points. The primal and the adjoints share all of it.
 
 mod adam;
+mod aim;
 mod context;
 mod design;
 mod features;

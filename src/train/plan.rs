@@ -27,6 +27,8 @@ impl Plan<'_> {
         let network = &self.given.network;
         let (width, layers) = match (self.is_gauss_newton(), self.dim) {
             (true, 1) => (8, 2),
+            // Each direction needs units of its own, and a second layer that wide would cost too much.
+            (true, 6..) => ((4 * self.dim).min(2000 / self.dim), 1),
             (true, _) => (tune("WIDTH", 16.0) as usize, tune("LAYERS", 2.0) as usize),
             (false, _) => (32, 3),
         };
