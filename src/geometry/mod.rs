@@ -22,6 +22,8 @@ mod shape;
 mod sobol;
 mod strips;
 mod surface;
+#[cfg(test)]
+mod tests;
 mod tolerant;
 mod topology;
 mod vector;

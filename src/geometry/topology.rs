@@ -145,7 +145,9 @@ impl Domain {
                 }
             });
         }
-        parts.into_values().map(Vec::from_iter).collect()
+        let mut components: Vec<Vec<usize>> = parts.into_values().map(Vec::from_iter).collect();
+        components.sort();
+        components
     }
 }
 

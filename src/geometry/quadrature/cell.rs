@@ -1,5 +1,6 @@
 use super::gauss::{Rule, Tail};
 use crate::geometry::Points;
+use crate::geometry::map::Map;
 use crate::geometry::patch::{Patch, Site};
 
 /// A patch with a tensor product of Gauss rules.
@@ -50,14 +51,18 @@ impl Cell {
         self.rules.iter().map(along).collect()
     }
 
-    /// With the `k`th axis in `count` equal pieces that have `rule`.
+    /// With the `k`th axis in `count` pieces that have `rule`.
     pub fn refined(&self, k: usize, count: usize, rule: &'static Rule) -> Vec<Self> {
         let mut rules = self.rules.clone();
         rules[k].1 = rule;
-        self.patch
-            .split(rules[k].0, count)
-            .into_iter()
-            .map(|patch| Self { patch, rules: rules.clone() })
-            .collect()
+        let (patch, axis) = (&self.patch, rules[k].0);
+        // Towards a singular apex, an uneven split gains more.
+        let pieces = match *patch.map {
+            Map::Pyramid { axis: radial, .. } if count == 2 && radial == axis && patch.low[axis] == 0.0 => {
+                patch.divided(axis, &[0.0, patch.along(axis, 0.25), patch.high[axis]])
+            }
+            _ => patch.split(axis, count),
+        };
+        pieces.into_iter().map(|patch| Self { patch, rules: rules.clone() }).collect()
     }
 }

@@ -165,8 +165,9 @@ impl Stratum {
     /// small sets that every point may have missed, and from the radial rule.
     fn errors(&self, c: usize, typical: f64) -> [f64; 3] {
         let measure = self.patch.measure();
-        let size =
-            typical.max(self.sums[c].mass / self.points.weight.iter().sum::<f64>().max(f64::MIN_POSITIVE));
+        let own = self.sums[c].mass / self.points.weight.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        // A known hole only leaves out more of what this stratum has seen.
+        let size = if self.rough.is_finite() { own } else { own.max(typical) };
         let missed = size * self.rough.min(UNSEEN * measure / self.draws());
         [spread(self.estimates(c)), missed, self.tails(c).iter().map(|(_, error)| error).sum()]
     }
@@ -234,7 +235,15 @@ pub fn integrate(tiles: &[Tile], probe: &Probe, task: &Task, seed: u64) -> Integ
 fn evaluate(strata: &mut [Stratum], task: &Task) -> usize {
     let (mut batch, mut cost) = (Points::empty(task.dim), 0);
     let tags: Vec<_> = strata.iter().map(|stratum| stratum.draw(&mut batch)).collect();
-    let (samples, mut first) = ((task.integrand)(&batch), 0);
+    // Thin masks can reject every point of a round.
+    let columns = strata[0].samples.len();
+    if batch.is_empty() && columns == 0 && strata[0].wanted < 1 << 16 {
+        strata.iter_mut().for_each(|stratum| stratum.wanted *= 2);
+        return evaluate(strata, task);
+    }
+    let samples =
+        if batch.is_empty() && columns > 0 { vec![Vec::new(); columns] } else { (task.integrand)(&batch) };
+    let mut first = 0;
     for (stratum, tags) in strata.iter_mut().zip(tags) {
         cost += (stratum.wanted - stratum.done) * stratum.cost();
         stratum.record(&tags, first, &batch, &samples);
