@@ -6,10 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use super::record::by_name;
 use super::{Error, Provenance, RESOLVED, RESULT, Run, SCRIPT, files};
+use crate::settings::limits::CASES;
 use crate::solve::Status;
 
-/// The most cases that one study may have.
-pub const MOST_CASES: usize = 100_000;
 /// The longest name of a case's folder, and of one value in it.
 const LONGEST_FOLDER: usize = 160;
 const LONGEST_VALUE: usize = 32;
@@ -81,8 +80,8 @@ impl Plan {
     pub fn validate(&self) -> Result<(), String> {
         match self.size() {
             0 => Err("the sweep has no cases".into()),
-            1..=MOST_CASES => Ok(()),
-            _ => Err(format!("the sweep has more than {MOST_CASES} cases, which is the limit of one study")),
+            1..=CASES => Ok(()),
+            _ => Err(format!("the sweep has more than {CASES} cases, which is the limit of one study")),
         }
     }
 
