@@ -15,12 +15,17 @@ use super::{Error, FORMAT, error, files};
 const SHORTEST: usize = 16;
 /// Other readers take the key `format` to name a framework.
 const FORMAT_KEY: &str = "goalpost_format";
+/// The safetensors crate writes a broken header for a file without tensors, so such a file gets this one.
+const PLACEHOLDER: &str = "placeholder";
 
 pub fn write(path: &Path, value: &impl Serialize) -> Result<(), Error> {
     let failed = |cause: String| Error::Write(path.into(), std::io::Error::other(cause));
     let mut json = serde_json::to_value(value).map_err(|cause| failed(cause.to_string()))?;
     let mut tensors = BTreeMap::new();
     extract(&mut json, "", &mut tensors);
+    if tensors.is_empty() {
+        tensors.insert(PLACEHOLDER.into(), vec![0; 8]);
+    }
     let json = json.to_string();
     let checksum = checksum(&json, tensors.iter().map(|(name, bytes)| (name.as_str(), bytes.as_slice())));
     let metadata = [(FORMAT_KEY, FORMAT.to_string()), ("crc32", checksum), ("json", json)];
@@ -47,7 +52,7 @@ pub fn read<T: DeserializeOwned>(path: &Path) -> Result<T, Error> {
         return Err(Error::damaged(path, "its checksum does not match its contents"));
     }
     let mut json: Value = serde_json::from_str(json).map_err(|cause| Error::damaged(path, cause))?;
-    for (name, tensor) in &tensors {
+    for (name, tensor) in tensors.iter().filter(|(name, _)| *name != PLACEHOLDER) {
         let place = json.pointer_mut(name);
         let place = place.ok_or_else(|| Error::damaged(path, format!("tensor {name} belongs nowhere")))?;
         *place = tensor.data().as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect();
@@ -108,6 +113,14 @@ mod tests {
         assert_eq!(read::<Value>(&path).unwrap().to_string(), sample().to_string());
         let bytes = std::fs::read(&path).unwrap();
         assert_eq!(SafeTensors::deserialize(&bytes).unwrap().names(), ["/a~1b~0/0/weights"]);
+    }
+
+    #[test]
+    fn a_value_without_long_arrays_comes_back() {
+        let dir = tempfile::tempdir().unwrap();
+        let path = dir.path().join("a.safetensors");
+        write(&path, &json!({ "weights": [0.5] })).unwrap();
+        assert_eq!(read::<Value>(&path).unwrap(), json!({ "weights": [0.5] }));
     }
 
     #[test]

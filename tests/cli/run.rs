@@ -67,7 +67,7 @@ fn a_loss_that_is_not_finite_fails_the_run_and_keeps_the_archive() {
 #[test]
 fn wrong_input_exits_with_2_and_writes_nothing() {
     let folder = Folder::with(TINY);
-    folder.run("out", &["--set", "lode=2"]).exits(2).complains("load");
+    folder.run("out", &["--set", "lode=2"]).exits(2).complains("`lode` is neither a param nor a key");
     folder.run("out", &["--set", "load"]).exits(2).complains("seed=1");
     folder.run("out", &["--set", "load=1", "--sweep", "load=1,2"]).exits(2).complains("twice");
     folder.run("out", &["--set", "tolerance=1e-30"]).exits(2).complains("tolerance");
