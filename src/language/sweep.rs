@@ -78,14 +78,14 @@ impl Axis<'_, '_> {
     /// Evaluates the definitions that the values use.
     fn prepare(&mut self, node: &Node) -> Outcome<()> {
         let program = self.evaluator.program;
-        // Unknown names may be words such as `auto`; the others are reported with their values.
         let parts = if let Kind::List(items) = &node.kind { &items[..] } else { std::slice::from_ref(node) };
-        let named = parts
-            .iter()
-            .filter(|part| !matches!(&part.kind, Kind::Name(name) if program.position(name).is_none()));
-        let mut ignored = Faults::default();
-        let needed =
-            self.dependencies.needed_by(named.flat_map(|part| program.uses(part, &[], &mut ignored)));
+        // A lone unknown name may be a word such as `auto`.
+        let is_word =
+            |part: &Node| matches!(&part.kind, Kind::Name(name) if program.position(name).is_none());
+        let mut unknown = Faults::default();
+        let used =
+            parts.iter().filter(|part| !is_word(part)).flat_map(|part| program.uses(part, &[], &mut unknown));
+        let needed = self.dependencies.needed_by(used);
         let names = needed.iter().map(|&i| &program.definitions[i].name.text);
         if let Some(name) = names.into_iter().find(|name| program.axis(name).is_some()) {
             return Err(Fault::new(
@@ -95,7 +95,7 @@ impl Axis<'_, '_> {
             .help("sweep one of the two, and define the other by it"));
         }
         self.evaluator.define(&needed);
-        ignored.0.into_iter().next().map_or(Ok(()), Err)
+        unknown.0.into_iter().next().map_or(Ok(()), Err)
     }
 
     fn range(&mut self, node: &Node) -> Outcome<Vec<f64>> {

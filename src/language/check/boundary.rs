@@ -1,11 +1,11 @@
 //! One condition for each part of the boundary.
 
 use super::equation::without;
-use super::identity::arbitrary;
+
 use super::samples::holds_u;
 use super::written::Formula;
 use super::{Checker, is_gradient};
-use crate::expr::{Derivative, Expr, Field, Tape, Var};
+use crate::expr::{Derivative, Expr, Field, Unary, Var};
 use crate::geometry::Region;
 use crate::language::evaluate::Selection;
 use crate::language::fault::{Fault, Outcome, Span, point_text};
@@ -125,27 +125,22 @@ impl Checker<'_, '_> {
         if !expr.depends_on(is_gradient) {
             return Ok(expr);
         }
-        let normal_only = expr.substitute(|var| match var {
-            Var::Field(_, Derivative::D(i)) => Some(Expr::from(Var::Normal(i)) * Field::U.dn()),
-            _ => None,
-        });
-        let (tape, points) = (Tape::new([&(&expr - &normal_only)]), self.samples.of(Region::Part(part)));
-        for i in 0..points.len() {
-            // An arbitrary gradient, and the normal derivative that goes with it.
-            let dn: f64 =
-                points.normal_at(i).iter().enumerate().map(|(axis, n)| n * arbitrary(Field::U.d(axis))).sum();
-            let change = self
-                .samples
-                .run(&tape, points, i, |var| if var == Field::U.dn() { dn } else { arbitrary(var) })[0];
-            if change.value.abs() > change.noise() {
-                let cause =
-                    format!("this holds a tangential derivative of `u` at {}", point_text(points.at(i)));
-                return Err(
-                    Fault::new(span, cause).help("on the boundary, only `u` and `dn(u)` are supported")
-                );
-            }
+        let dim = self.domain.dim();
+        self.evaluator.budget.visit(&expr, 8 * dim, span)?;
+        let normal = |i| Expr::from(Var::Normal(i));
+        let slopes: Vec<Expr> = (0..dim).map(|i| expr.partial(Field::U.d(i))).collect();
+        let along: Expr = slopes.iter().enumerate().map(|(i, slope)| slope * normal(i)).sum();
+        let across =
+            slopes.iter().enumerate().map(|(i, slope)| (slope - &along * normal(i)).apply(Unary::Abs));
+        let mut tangential = self.samples.values(&across.sum(), Region::Part(part));
+        if let Some((x, _)) = tangential.find(|(_, slope)| slope.value > slope.noise()) {
+            let cause = format!("this holds a tangential derivative of `u` at {}", point_text(x));
+            return Err(Fault::new(span, cause).help("on the boundary, only `u` and `dn(u)` are supported"));
         }
-        Ok(normal_only)
+        Ok(expr.substitute(|var| match var {
+            Var::Field(_, Derivative::D(i)) => Some(normal(i) * Field::U.dn()),
+            _ => None,
+        }))
     }
 
     /// Where nothing fixes the level of u, a constant can be added to any solution.

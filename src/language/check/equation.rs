@@ -132,9 +132,10 @@ fn is_above_first_order(var: Var) -> bool {
 
 /// `expr` without those of the chosen variables that cancel in it.
 pub fn without(expr: &Expr, chosen: impl Fn(Var) -> bool) -> Expr {
+    // The slope alone would miss a step, and the change alone a small term beside a large one.
     let cancels = |&var: &Var| {
-        let moved = expr.substitute(|other| (other == var).then(|| 1.0.into()));
-        vanishes(&(expr - moved))
+        let moved = || expr.substitute(|other| (other == var).then(|| 1.0.into()));
+        vanishes(&expr.partial(var)) && vanishes(&(expr - moved()))
     };
     let idle: Vec<Var> = expr.vars().into_iter().filter(|&var| chosen(var)).filter(cancels).collect();
     if idle.is_empty() {

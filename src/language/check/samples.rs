@@ -87,6 +87,9 @@ pub fn tamed(expr: &Expr) -> Expr {
             Op::Unary(Unary::Neg, a) => -a,
             Op::Unary(f, a) if f != Unary::Not => a,
             Op::Binary(Binary::Pow, a, b) => a + b,
+            Op::Binary(Binary::Div, a, b) if operands.operands().last().is_some_and(|divisor| divisor.1) => {
+                a + b
+            }
             op => Expr::new(op),
         };
         (tamed, on_u)

@@ -10,6 +10,8 @@ use super::fault::{Fault, Faults, Outcome, Span};
 use super::parse::{Name, Node, Relation, Statement};
 use crate::settings::keys::{BLOCKS, KEYS, Key, split};
 use crate::settings::limits::LINES;
+#[cfg(test)]
+pub use builtin::FUNCTIONS;
 pub use builtin::{Constant, DATA, Function};
 pub use order::{Dependencies, Meaning};
 
