@@ -190,7 +190,15 @@ impl Stop<'_> {
                 {
                     "write a number without gaps, or `*` for a product".into()
                 }
-                _ => format!("to multiply, write `*`: `{last}*{token}`"),
+                _ => {
+                    let left = self.line.trim_end().rsplit([' ', '=']).next().unwrap_or("");
+                    let right = self.rest.split([' ', ',', ';', '#', '\n']).next().unwrap_or("");
+                    let is_whole = |text: &str| text.matches('(').count() == text.matches(')').count();
+                    match is_whole(left) && is_whole(right) {
+                        true => format!("to multiply, write `{left}*{right}`"),
+                        false => format!("to multiply, write `*` before `{token}`"),
+                    }
+                }
             };
             return self.fault("an operator such as `*` is missing here", help);
         }
