@@ -1,4 +1,5 @@
 use super::fault::{point_text, short_text};
+use super::summands::summands;
 use crate::expr::{Expr, Field, Var};
 use crate::geometry::Region;
 use crate::problem::{Condition, Goal, Problem, Term, Truth};
@@ -88,21 +89,10 @@ fn row(label: &str, text: String) -> String {
 
 /// `principal + rest = 0`, with the terms that are free of u on the right.
 fn balance(principal: String, rest: &Expr, dim: usize) -> String {
-    use crate::expr::{Binary, Op, Unary};
-    let (mut left, mut right, mut pending) = (Expr::from(0.0), Expr::from(0.0), vec![(rest, 1.0)]);
-    // Shared operands can make the sum far longer than its graph.
-    let mut splits = 0..64;
-    while let Some((term, sign)) = pending.pop() {
-        match term.op() {
-            _ if !term.depends_on(|var| Field::U.owns(var)) => right = right - term * sign,
-            _ if splits.next().is_none() => left = left + term * sign,
-            Op::Binary(Binary::Add, a, b) => pending.extend([(b, sign), (a, sign)]),
-            Op::Binary(Binary::Sub, a, b) => pending.extend([(b, -sign), (a, sign)]),
-            Op::Unary(Unary::Neg, a) => pending.push((a, -sign)),
-            _ => left = left + term * sign,
-        }
-    }
-    let (left, right) = (left.text(dim), right.text(dim));
+    let (left, right): (Vec<Expr>, Vec<Expr>) =
+        summands(rest).into_iter().partition(|term| term.depends_on(|var| Field::U.owns(var)));
+    let left = left.into_iter().sum::<Expr>().text(dim);
+    let right = right.into_iter().map(|term| -term).sum::<Expr>().text(dim);
     match left.strip_prefix('-') {
         _ if left == "0" => format!("{principal} = {right}"),
         Some(negated) => format!("{principal} - {negated} = {right}"),

@@ -13,6 +13,7 @@ mod parse;
 mod resolve;
 mod resolved;
 mod script;
+mod summands;
 mod sweep;
 #[cfg(test)]
 mod tests;

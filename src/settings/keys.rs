@@ -193,6 +193,9 @@ impl Key {
             Type::Positive => "a positive number".into(),
             Type::Share => "a number from 0 to 1".into(),
             Type::Factor => "a number above 0 and up to 1".into(),
+            Type::Choice([others @ .., last]) if self.unset.is_none() => {
+                format!("`{}` or `{last}`", others.join("`, `"))
+            }
             Type::Choice(words) => format!("`{}`", words.join("`, `")),
             Type::Epochs => "an epoch, a list of epochs".into(),
             Type::Features => "a list of expressions, `none`".into(),

@@ -9,6 +9,8 @@ use crate::expr::{Derivative, Expr, Field, Var};
 use crate::geometry::Region;
 use crate::language::fault::{Fault, Outcome, Span, point_text, short_text};
 
+use crate::language::summands::summands;
+
 const CLASS: &str = "equations have the form `-div(a*grad(u)) + N = f`, with a smooth a > 0 that depends on the position \
                      alone, and N in the position, `u` and `grad(u)`";
 
@@ -105,7 +107,7 @@ impl Checker<'_, '_> {
         self.evaluator.budget.visit(diffusion, dim, span)?;
         let slopes = diffusion.grad(dim);
         self.evaluator.budget.visit(&rest, 2 * dim, span)?;
-        let (mut cancelled, mut convection) = (Vec::new(), Expr::from(0.0));
+        let (mut cancelled, mut convection) = (Vec::new(), Vec::new());
         for (i, slope) in slopes.iter().enumerate() {
             let coefficient = rest.partial(Field::U.d(i)) + slope;
             if vanishes(&coefficient) {
@@ -117,12 +119,21 @@ impl Checker<'_, '_> {
                     "the coefficient of `grad(u)`",
                     "the adjoint would hold a delta",
                 )?;
-                convection = convection + slope * Field::U.d(i);
+                convection.extend((!slope.is_zero()).then(|| slope * Field::U.d(i)));
             }
         }
         // Whether the equation has an energy is read from the variables that remain.
         rest = rest.substitute(|var| cancelled.contains(&var).then(|| 0.0.into()));
-        Ok(without(&(rest + convection), |var| var == Field::U.value()))
+        for term in convection {
+            let mut terms = summands(&rest);
+
+            match terms.iter().position(|other| *other == -&term) {
+                Some(opposite) => drop(terms.remove(opposite)),
+                None => terms.push(term),
+            }
+            rest = terms.into_iter().sum();
+        }
+        Ok(without(&rest, |var| var == Field::U.value()))
     }
 }
 

@@ -25,10 +25,8 @@ impl Checker<'_, '_> {
         let gradient = self.evaluator.grad(exact, *span)?;
         let flux: Vec<Expr> = gradient.iter().map(|slope| &equation.diffusion * slope).collect();
         let second = self.evaluator.diagonal(&flux, *span)?;
-        self.refuse_lost_deltas().map_err(|fault| Fault {
-            cause: fault.cause.replace("what is differentiated here", "`exact` or its gradient"),
-            ..fault.help("it solves no equation that a script can state; remove it, or correct it")
-        })?;
+        let help = "it solves no equation that a script can state; remove it, or correct it";
+        self.refuse_lost_deltas("`exact` or its gradient").map_err(|fault| fault.help(help))?;
         let dn: Expr = gradient.iter().enumerate().map(|(i, slope)| slope * Var::Normal(i)).sum();
         let at_exact = |expr: &Expr| {
             expr.substitute(|var| match var {

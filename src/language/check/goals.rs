@@ -3,7 +3,7 @@
 use super::Checker;
 use super::samples::holds_u;
 use super::written::WrittenGoal;
-use crate::expr::{Expr, Field, Tape, Unary};
+use crate::expr::{Binary, Expr, Field, Op, Tape, Unary};
 use crate::geometry::{Points, Quadrature, Region};
 use crate::language::evaluate::{Extent, WrittenTerm};
 use crate::language::fault::{Fault, Outcome, Span, point_text};
@@ -21,10 +21,16 @@ impl Checker<'_, '_> {
             return Err(Fault::new(span, format!("the goal `{}` does not depend on `u`", goal.name))
                 .help("a goal is made of `integral(…)`, `average(…)` and point values of `u`, with weights that are not zero"));
         }
-        if let Some(number) =
-            Expr::nodes([&outer]).iter().filter_map(|node| node.as_constant()).find(|c| !c.is_finite())
-        {
-            return Err(Fault::new(span, format!("this is not finite: a part of it comes to {number}")));
+        let is_undefined = |node: &&Expr| match node.op() {
+            Op::Const(number) => !number.is_finite(),
+            Op::Binary(Binary::Div, _, divisor) => divisor.is_zero(),
+            _ => false,
+        };
+        if Expr::nodes([&outer]).iter().any(is_undefined) {
+            return Err(Fault::new(
+                span,
+                "this goal divides by zero, or holds a constant that is not finite",
+            ));
         }
         Ok(Goal { name: goal.name.clone(), outer, terms })
     }

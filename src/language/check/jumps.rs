@@ -12,14 +12,12 @@ use crate::language::fault::{Fault, Outcome, Span, point_text};
 const SMOOTH_IT: &str = "smooth the step, as in `(1 + tanh((x - 0.5)/0.01))/2`";
 
 impl Checker<'_, '_> {
-    pub(super) fn refuse_lost_deltas(&mut self) -> Outcome<()> {
+    /// `what` names all that was differentiated since the last call.
+    pub(super) fn refuse_lost_deltas(&mut self, what: &str) -> Outcome<()> {
         let mut seen = HashSet::new();
         for (expr, span) in std::mem::take(&mut self.evaluator.differentiated) {
             if seen.insert(expr.clone()) {
-                let (what, why) = (
-                    "what is differentiated here",
-                    "its derivative would be a delta, which is not supported",
-                );
+                let why = "its derivative would be a delta, which is not supported";
                 self.refuse_jump(&expr, span, what, why)?;
                 self.refuse_jump_in_u(&expr, Region::Interior, span, what)?;
             }

@@ -98,7 +98,7 @@ impl<'c, 'a> Checker<'c, 'a> {
 
     fn problem(mut self) -> Option<(Problem, Truth, Vec<String>)> {
         let written = self.written;
-        self.keep(Self::refuse_lost_deltas)?;
+        self.keep(|this| this.refuse_lost_deltas("the expression that is differentiated here"))?;
         let interior = self.keep(Self::equation);
         let conditions = interior.as_ref().and_then(|(diffusion, _)| self.conditions(diffusion));
         let goals: Vec<_> = written.goals.iter().map(|goal| self.keep(|this| this.goal(goal))).collect();

@@ -80,7 +80,7 @@ impl<'a> Zeros<'a> {
             {
                 return (value == 0.0 || slope.is_finite()).then_some(x);
             }
-            if !(length < 2.0 * self.samples.extent) {
+            if length.is_nan() || length > 2.0 * self.samples.extent {
                 return None;
             }
             // At a zero like that of √|x|, the full step overshoots.

@@ -63,7 +63,24 @@ fn each_limit_has_its_refusal() {
     ];
     let first_line =
         |script: &String| refusal(&format!("{SQUARE}{script}")).lines().next().unwrap().trim().to_string();
-    insta::assert_snapshot!(scripts.iter().map(first_line).collect::<Vec<_>>().join("\n"), @"");
+    insta::assert_snapshot!(scripts.iter().map(first_line).collect::<Vec<_>>().join("\n"), @r"
+    × the script has 1048601 bytes, over the limit of 1048576
+    × brackets and `if` are nested deeper than the limit of 64
+    × brackets and `if` are nested deeper than the limit of 64
+    × brackets and `if` are nested deeper than the limit of 64
+    × calls and operations are nested deeper than the limit of 512
+    × writing this out takes more steps than the limit of 2000000
+    × written out, the problem has more operations than the limit of 200000
+    × this shape has 512 parts, over the limit of 256
+    × this shape has 2001 vertices, over the limit of 2000
+    × this shape has 101 dimensions, over the limit of 100
+    × there are more `on` lines than the limit of 100
+    × there are more goals than the limit of 100
+    × the sweep has more names than the limit of 100
+    × `p` has more arguments than the limit of 100
+    × there are more integrals and point values than the limit of 400
+    × there are more features than the limit of 1000
+    ");
 }
 
 #[test]
