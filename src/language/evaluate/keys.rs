@@ -17,7 +17,8 @@ impl Evaluator<'_> {
     pub fn setting(&mut self, key: &Key, node: &Node) -> Outcome<Setting> {
         let text = self.text(node.span);
         let written = word(text);
-        let wrong = || Fault::new(node.span, format!("`{}` takes {}", key.name, key.accepts()));
+        let wrong =
+            || Fault::new(node.span, format!("`{}` takes {}", key.name, key.accepts())).help(about(key));
         match (key.kind, &node.kind) {
             (Type::Text, Kind::Text(text)) => Ok(Setting::Text(text.clone())),
             (Type::Text, _) => Err(wrong()),
@@ -75,7 +76,7 @@ impl Evaluator<'_> {
             _ => Some(number).filter(|&number| number > 0.0),
         };
         let cause = || format!("`{}` takes {}, and is given {}", key.name, key.accepts(), exact_text(number));
-        valid.map(|number| number + 0.0).ok_or_else(|| Fault::new(node.span, cause()))
+        valid.map(|number| number + 0.0).ok_or_else(|| Fault::new(node.span, cause()).help(about(key)))
     }
 
     /// A vector among them gives each of its elements.
@@ -103,6 +104,10 @@ impl Evaluator<'_> {
         }
         Ok(Setting::Features(features))
     }
+}
+
+fn about(key: &Key) -> String {
+    format!("`{}`: {}", key.name, key.help)
 }
 
 /// The items of a list, or the one value that stands for a list of itself.
