@@ -40,7 +40,7 @@ pub fn estimate(
     for (k, &region) in context.regions.iter().enumerate() {
         let share = if k == 0 { 0.5 } else { 0.5 / (context.regions.len() - 1) as f64 };
         let Integrals { value, uncertainty, points, samples } =
-            integrate(context, adjoint, fields, k, share * accuracy.relative * scale, accuracy);
+            integrate(context, adjoint, fields, k, share * accuracy.relative * scale.max(1e-2 * response), accuracy);
         eta += value[0];
         quadrature += uncertainty[0];
         eta_modulus += integral(&points, samples[0].iter().map(|v| v.abs()));
@@ -54,6 +54,10 @@ pub fn estimate(
         }
         rules.push(points);
     }
+
+    // While u_θ is poor, so is its modulus. The corrected value is a lower bound on the true one.
+    let corrected = eta + varying().map(|(k, _)| weights[k] * terms.values[k]).sum::<f64>();
+    let scale = (scale - 2.0 * eta.abs()).max(corrected.abs());
 
     let error = stability.amplification * primal.error();
     let deviation = Deviation::new(context, stability, primal.error());

@@ -66,8 +66,7 @@ impl Solver {
         let bar = &estimate.bar;
         let trainable = bar.product + bar.primal;
         // Training shrinks η's integrand, and with it that part of the quadrature's uncertainty.
-        if bar.holds
-            && bar.quadrature > trainable.max(0.3 * tolerance * estimate.scale)
+        if bar.holds && self.state.primal.learner.epoch > 0 && bar.quadrature > tune("QUAD", 3.0) * trainable.max(0.1 * tolerance * estimate.scale)
             && self.state.budget < MOST_BUDGET
         {
             return Some(Action::RefineQuadrature);

@@ -6,6 +6,7 @@ use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::weighted::WeightedIndex;
 
+use super::lbfgs::dot;
 use super::{Context, Task, tune};
 use crate::geometry::Region;
 use crate::network::{Network, Order, Scaled};
@@ -21,28 +22,44 @@ pub fn aim(context: &Context, task: &Task, network: &mut Network, units: Range<u
     let chosen: Vec<usize> = (0..units.len().max(64)).map(|_| rng.sample(&density)).collect();
     let anchors = pool.select(chosen.iter().copied());
 
-    let (step, mut slopes) = (1e-6 * context.length, vec![0.0; chosen.len()]);
+    // ∇r / r at each anchor.
+    let (step, mut slopes) = (1e-6 * context.length, vec![Vec::new(); chosen.len()]);
     for axis in 0..dim {
         let mut moved = anchors.clone();
         moved.x.iter_mut().skip(axis).step_by(dim).for_each(|x| *x += step);
         for ((slope, after), &i) in slopes.iter_mut().zip(fields.column(&residual, &moved)).zip(&chosen) {
-            *slope += ((after - values[i]) / step / values[i]).powi(2);
+            slope.push((after - values[i]) / step / values[i]);
         }
     }
-    slopes.sort_by(f64::total_cmp);
-    let wavenumber = slopes[slopes.len() / 2].sqrt();
+    let mut wavenumbers: Vec<f64> = slopes.iter().map(|slope| dot(slope, slope).sqrt()).collect();
+    wavenumbers.sort_by(f64::total_cmp);
+    let wavenumber = wavenumbers[wavenumbers.len() / 2];
 
-    let inputs = Scaled::channels(&network.inputs, &anchors.x, dim, Order::Gradient);
+    let channels = Scaled::channels(&network.inputs, &anchors.x, dim, Order::Gradient);
+    let inputs = |channel: usize, anchor: usize| &channels[(channel * anchors.len() + anchor) * fan_in..][..fan_in];
+    // A layer along a face or a sphere is a function of one input.
+    let leading = (0..fan_in).find(|&input| {
+        let parallel = slopes.iter().enumerate().filter(|(anchor, slope)| {
+            let gradient: Vec<f64> = (1..=dim).map(|channel| inputs(channel, *anchor)[input]).collect();
+            dot(slope, &gradient).powi(2) > 0.95 * dot(slope, slope) * dot(&gradient, &gradient)
+        });
+        5 * parallel.count() > 4 * slopes.len()
+    });
     for (anchor, unit) in units.enumerate() {
         let row = &mut network.parameters[unit * fan_in..][..fan_in];
-        let affine = |row: &[f64], channel: usize| {
-            row.iter().zip(&inputs[(channel * anchors.len() + anchor) * fan_in..]).map(|(w, x)| w * x).sum::<f64>()
+        let steepness = |row: &[f64]| (1..=dim).map(|channel| dot(row, inputs(channel, anchor)).powi(2)).sum::<f64>().sqrt();
+        let weight = |input: usize| match leading {
+            Some(leading) => f64::from(input == leading),
+            None if tune("ALONG", 1.0) == 0.0 => row[input],
+            None if input < dim => slopes[anchor][input] / network.inputs[input].scale,
+            None => 0.0,
         };
-        let steepness = (1..=dim).map(|channel| affine(row, channel).powi(2)).sum::<f64>().sqrt();
-        let factor = wavenumber * tune("AIM", 0.3) * rng.random_range(0.3..1.0) / steepness;
-        if factor > 1.0 && factor.is_finite() {
-            row.iter_mut().for_each(|w| *w *= factor);
-            network.parameters[width * fan_in + unit] = -affine(row, 0);
+        let direction: Vec<f64> = (0..fan_in).map(weight).collect();
+        let wanted = wavenumber * tune("AIM", 0.3) * rng.random_range(0.3..1.0);
+        let factor = wanted / steepness(&direction);
+        if wanted > steepness(row) && factor.is_finite() {
+            row.iter_mut().zip(direction).for_each(|(w, direction)| *w = factor * direction);
+            network.parameters[width * fan_in + unit] = -dot(row, inputs(0, anchor));
         }
     }
 }

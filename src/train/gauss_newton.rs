@@ -75,7 +75,7 @@ fn damped_step(objective: &Objective, theta: &mut Vec<f64>, damping: &mut f64) -
             let (mut delta, expected) = damped.step();
             let mut residuals = objective.residuals(&moved(&start, &delta));
             let mut after = objective.loss(&residuals);
-            for _ in 0..tune("CORR", 3.0) as usize {
+            for _ in 0..tune("CORR", 6.0) as usize {
                 // Done where the linear model held, or where the step is hopeless.
                 if !after.is_finite()
                     || after < (before - expected) + tune("HELD", 0.05) * after.min(expected)

@@ -19,7 +19,7 @@ pub struct Lbfgs {
     pub here: Option<(f64, Vec<f64>)>,
 }
 
-fn dot(a: &[f64], b: &[f64]) -> f64 {
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 

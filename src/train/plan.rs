@@ -46,7 +46,7 @@ impl Plan<'_> {
 
     /// The factor on the first layer's initial weights.
     pub fn spread(self) -> f64 {
-        if self.is_gauss_newton() { tune("SPREAD", 2.0) } else { tune("SPREAD1", 2.0) }
+        if self.is_gauss_newton() { tune("SPREAD", 2.5) } else { tune("SPREAD1", 2.0) }
     }
 
     /// Interior and boundary points for a network of this size.
