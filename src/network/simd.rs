@@ -44,7 +44,13 @@ macro_rules! real {
                 let power = <$real>::from_bits(
                     (shifted.to_bits() << FRACTION).wrapping_add((1.0 as $real).to_bits()),
                 );
-                let e = power * TAYLOR.iter().rev().fold(0.0, |sum, c| sum * r + c);
+                // An iterator here might not be inlined, and the loop around it would not be vectorised.
+                let (mut sum, mut degree) = (TAYLOR[$degree], $degree);
+                while degree > 0 {
+                    degree -= 1;
+                    sum = sum * r + TAYLOR[degree];
+                }
+                let e = power * sum;
                 ((1.0 - e) / (1.0 + e)).copysign(self)
             }
         }

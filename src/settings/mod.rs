@@ -14,7 +14,7 @@ pub use setting::Setting;
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub seed: u64,
-    /// `None` asks for no tolerance, and needs `primal.train.epochs`.
+    /// `None` asks for no tolerance.
     pub tolerance: Option<f64>,
     /// In seconds; `None` is no limit.
     pub time_limit: Option<f64>,

@@ -12,6 +12,8 @@ use crate::train::{Learner, Task, pole_lifts, tune};
 /// For the paper's estimators, whose integrands are large and cancel.
 pub const PAPER_ACCURACY: Accuracy = Accuracy { relative: 1e-7, budget: 6_000, seed: 0 };
 
+const POLISH_BUDGET: usize = 40_000;
+
 impl Solver {
     /// Whether the adjoints depend on u, so that the primal must train first.
     pub(super) fn is_nonlinear(&self) -> bool {
@@ -37,11 +39,12 @@ impl Solver {
                 (0.01 * last.bar.product.min(last.eta.abs()) / last.scale).max(0.1 * tolerance)
             };
             let relative = self.state.estimates.get(goal).map_or(1e-3, share);
-            let mut found = self.estimate(goal, &stability, relative)?;
+            let mut found = self.estimate(goal, &stability, relative, self.state.budget)?;
             // Quadrature has been only as fine as the tolerance needs. A final bar should not be mostly slack.
             let rest = found.bar.sum() - found.bar.quadrature;
             if rest <= tolerance * found.scale && found.bar.quadrature > 0.3 * rest {
-                found = self.estimate(goal, &stability, 0.1 * rest / found.scale)?;
+                let finer = self.estimate(goal, &stability, 0.1 * rest / found.scale, POLISH_BUDGET)?;
+                found = if finer.bar.sum() < found.bar.sum() { finer } else { found };
             }
             if tune("TRACE", 0.0) > 0.0 {
                 let error = self.truth.reference(goal).map_or(f64::NAN, |r| r - found.value());
@@ -89,11 +92,11 @@ impl Solver {
         Ok(())
     }
 
-    fn estimate(&mut self, index: usize, stability: &Stability, relative: f64) -> Result<Estimate, Ending> {
+    fn estimate(&mut self, index: usize, stability: &Stability, relative: f64, budget: usize) -> Result<Estimate, Ending> {
         let relative = if relative.is_finite() { relative.clamp(4.0 * f64::EPSILON, 1e-2) } else { 1e-6 };
         let accuracy = Accuracy {
             relative,
-            budget: self.state.budget,
+            budget,
             seed: self.settings.seed.wrapping_add(self.state.steps << 32),
         };
         let (context, goal) = (&self.context, &self.context.problem.goals[index]);

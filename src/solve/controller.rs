@@ -65,11 +65,12 @@ impl Solver {
     fn improve(&self, goal: usize, estimate: &Estimate, tolerance: f64) -> Option<Action> {
         let bar = &estimate.bar;
         let trainable = bar.product + bar.primal;
-        // Training shrinks η's integrand, and with it that part of the quadrature's uncertainty.
-        if bar.holds && self.state.primal.learner.epoch > 0 && bar.quadrature > tune("QUAD", 3.0) * trainable.max(0.1 * tolerance * estimate.scale)
-            && self.state.budget < MOST_BUDGET
-        {
-            return Some(Action::RefineQuadrature);
+        // Training also shrinks η's integrand and its uncertainty, and finer quadrature slows every round.
+        let refinable = bar.holds && self.state.budget < MOST_BUDGET && bar.quadrature > trainable;
+        let trained = trainable < (0.1 * tolerance * estimate.scale).max(1e-2 * bar.quadrature);
+        let refine = refinable.then_some(Action::RefineQuadrature);
+        if refinable && trained && self.state.primal.learner.epoch > 0 {
+            return refine;
         }
         if bar.holds && trainable < 1e-3 * bar.sum() && bar.quadrature < 0.5 * bar.sum() {
             return None;
@@ -81,7 +82,7 @@ impl Solver {
             Who::Adjoint(_) if self.relative_errors(goal)[1] > tune("FIRST", 0.01) && self.state.trainee(who).is_some_and(|t| t.reviewed < 3 * self.plan(who).round()) => f64::MAX,
             _ => self.promise(who),
         };
-        candidates.max_by(|a, b| promise(a).total_cmp(&promise(b))).map(Action::Train)
+        candidates.max_by(|a, b| promise(a).total_cmp(&promise(b))).map(Action::Train).or(refine)
     }
 
     /// The fall of the error's logarithm for each unit of work: as in the last round, plus what a power law

@@ -131,10 +131,10 @@ fn awkward_goals_stay_inside_their_bars() {
 }
 
 #[test]
-fn a_step_in_u_is_not_taken_for_a_constant() {
-    let text = "domain = box(0..1)\nf = pi^2*sin(pi*x)\ngoal warm = integral(if u > 0.5 then 1 else 0)";
+fn a_kink_in_u_is_not_taken_for_a_line() {
+    let text = "domain = box(0..1)\nf = pi^2*sin(pi*x)\ngoal warm = integral(max(u - 0.5, 0))";
     let goal = solve(&format!("{text}\nnetwork {{ width = 2, layers = 1, features = none }}\nstep_limit = 6")).goals.remove(0);
-    assert!((goal.value - 2.0 / 3.0).abs() <= goal.error_bar, "{goal:?}");
+    assert!((goal.value - (3f64.sqrt() / std::f64::consts::PI - 1.0 / 3.0)).abs() <= goal.error_bar, "{goal:?}");
 }
 
 #[test]
