@@ -11,7 +11,7 @@ use crate::problem::{Adjoint, Goal, Term};
 use crate::train::{Context, Partition, jumps, tune};
 
 /// The norms are estimates, good to a factor of about this in their product.
-const SAFETY: f64 = 1.5;
+const SAFETY: f64 = 2.0;
 /// Units of round-off in the sums, as a multiple of the moduli that went into them.
 const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
 

@@ -106,7 +106,7 @@ impl Solver {
             && self.may_resample(who);
         let width = self.next_width(who).filter(|_| stalled && !crowd);
         let resample =
-            self.may_resample(who) && (overfit > tune("OVERFIT", 1.5) || width.is_some() || stalled);
+            self.may_resample(who) && (overfit > tune("OVERFIT", 0.0) || width.is_some() || stalled);
         let balanced = self
             .balanced_wavenumber(&residual)
             .filter(|_| given.is_gauss_newton() && tune("BALANCE", 1.0) > 0.0);

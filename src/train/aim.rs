@@ -50,9 +50,7 @@ pub fn aim(context: &Context, task: &Task, network: &mut Network, units: Range<u
         let steepness = |row: &[f64]| (1..=dim).map(|channel| dot(row, inputs(channel, anchor)).powi(2)).sum::<f64>().sqrt();
         let weight = |input: usize| match leading {
             Some(leading) => f64::from(input == leading),
-            None if tune("ALONG", 1.0) == 0.0 => row[input],
-            None if input < dim => slopes[anchor][input] / network.inputs[input].scale,
-            None => 0.0,
+            None => row[input],
         };
         let direction: Vec<f64> = (0..fan_in).map(weight).collect();
         let wanted = wavenumber * tune("AIM", 0.3) * rng.random_range(0.3..1.0);
