@@ -29,10 +29,10 @@ pub fn section(page: &mut Page, rows: &[Row], goals: &[String], point_epochs: &[
                 "absolute value",
                 vec![
                     series("error bar", RED, Stroke::Solid, |row| Some(row.error_bar)),
-                    series("error of the value", ORANGE, Stroke::Solid, |row| row.error),
+                    series("error of the value", GREEN, Stroke::Solid, |row| row.error),
                     series("η", INK, Stroke::Dashed, |row| Some(row.eta)),
                     series("error of J(u_θ)", BLUE, Stroke::Solid, network_error),
-                    series("η simple", GREEN, Stroke::Dotted, |row| row.eta_simple),
+                    series("η simple", ORANGE, Stroke::Dotted, |row| row.eta_simple),
                     series("η localized", PURPLE, Stroke::Dotted, |row| row.eta_localized),
                 ],
             )

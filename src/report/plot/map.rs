@@ -122,7 +122,7 @@ fn draw_colour_bar(
     range: &Scale,
     figure: f64,
 ) -> f64 {
-    let (left, width) = (frame.right() + 10.0, 10.0);
+    let (left, width) = (frame.right() + if frame.height < 90.0 { 16.0 } else { 10.0 }, 10.0);
     let tip = |end: usize| if colours.clipped[end] { 8.0 } else { 0.0 };
     let (top, bottom) = (frame.top + tip(1), frame.top + frame.height.max(90.0) - tip(0));
     let levels: Vec<u8> = (0..LEVELS).rev().step_by(2).collect();
