@@ -27,7 +27,8 @@ fn solved(script: &str) -> Folder {
 /// A VTU array as words of eight bytes, after a check of the length that leads it.
 fn words(vtu: &str, name: &str) -> Vec<[u8; 8]> {
     let element = vtu.lines().find(|line| line.contains(&format!("Name=\"{name}\""))).unwrap();
-    let bytes = base64::engine::general_purpose::STANDARD.decode(element.split(['>', '<']).nth(2).unwrap()).unwrap();
+    let bytes =
+        base64::engine::general_purpose::STANDARD.decode(element.split(['>', '<']).nth(2).unwrap()).unwrap();
     let (length, words) = bytes.as_chunks().0.split_first().unwrap();
     assert_eq!(u64::from_le_bytes(*length) as usize, bytes.len() - 8);
     words.to_vec()
@@ -93,4 +94,7 @@ fn a_mistake_is_named_and_destroys_nothing() {
     let mut child = folder.command(&["eval", "r", "--grid", "1000000"]).spawn().unwrap();
     child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
     assert_eq!(Ended::from(child.wait_with_output().unwrap()).exits(0).stderr, "");
+
+    folder.write("r/resolved.goal", "domain = box(0..1, 0..1)\nf = 1");
+    eval(&["--at", "0.5,0.5"]).exits(2).complains("resolved.goal is damaged");
 }

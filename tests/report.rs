@@ -41,7 +41,9 @@ fn run_report(script: &str) -> (String, Vec<String>) {
 fn a_run_in_one_dimension_has_every_figure_and_its_text_stays_text() {
     let (page, figures) = run_report(&format!("title = \"{HOSTILE}\"\n# </pre>{HOSTILE}\n{TINY}"));
     assert!(page.contains("<h1>&#60;/title&#62;&#60;script&#62;alert(&#39;&#38;&#39;)"));
-    assert!(page.find("<var>J</var> = ").unwrap() < page.find("<svg").unwrap() && page.contains("resampling"));
+    assert!(
+        page.find("<var>J</var> = ").unwrap() < page.find("<svg").unwrap() && page.contains("resampling")
+    );
     let expected = "adjoint errors indicator-localized indicator-simple indicator-strong loss points \
                     pointwise-error solution";
     assert_eq!(figures.join(" "), expected);
@@ -96,7 +98,8 @@ fn a_run_without_results_still_has_a_page_and_a_damaged_one_an_error() {
     fs::remove_dir_all(folder.path("r/figures")).unwrap();
     let (page, figures) = report(&folder, &["r"], "r");
     assert_eq!(figures, ["points"]);
-    for line in ["<b>Failed</b>", "before it had a value", "before it logged", "before it stored a solution"] {
+    for line in ["<b>Failed</b>", "before it had a value", "before it logged", "before it stored a solution"]
+    {
         assert!(page.contains(line), "{line}");
     }
 }

@@ -7,6 +7,8 @@ use crate::solve::{Solution, Values};
 pub struct Field<'a> {
     pub problem: &'a Problem,
     pub solution: Solution,
+    /// A run that ended before its first estimate has only zeros in their place.
+    pub has_adjoints: bool,
 }
 
 /// The solution at some points. Its values are NaN outside the domain.
@@ -18,7 +20,12 @@ pub struct Samples {
 impl<'a> Field<'a> {
     pub fn open(run: &Run, problem: &'a Problem) -> Result<Self, Error> {
         let solution = run.solution()?;
-        Ok(Self { problem, solution })
+        let columns = solution.values(&[]);
+        if (columns.gradient.len(), columns.z.len()) != (problem.domain.dim(), problem.goals.len()) {
+            let cause = "its dimension or its goals are not those of the stored solution";
+            return Err(Error::damaged(&run.dir.join(RESOLVED), cause));
+        }
+        Ok(Self { problem, solution, has_adjoints: !run.result.goals.is_empty() })
     }
 
     pub fn dim(&self) -> usize {
@@ -29,16 +36,10 @@ impl<'a> Field<'a> {
     pub fn sample(&self, x: &[f64]) -> Samples {
         let dim = self.dim();
         let inside: Vec<bool> = x.chunks(dim).map(|point| self.problem.domain.contains(point)).collect();
-        let within = Samples::within(&inside, x);
-        let found = if within.is_empty() {
-            Values {
-                u: Vec::new(),
-                gradient: vec![Vec::new(); dim],
-                z: vec![Vec::new(); self.problem.goals.len()],
-            }
-        } else {
-            self.solution.values(&within)
-        };
+        let mut found = self.solution.values(&Samples::within(&inside, x));
+        if !self.has_adjoints {
+            found.z.iter_mut().for_each(|z| z.fill(f64::NAN));
+        }
         let spread = |column: &Vec<f64>| Samples::spread(&inside, column);
         let values = Values {
             u: spread(&found.u),

@@ -23,10 +23,13 @@ pub fn sections(page: &mut Page, field: &Field, exact: Option<&Expr>, view: &Vie
         view.x.chunks(view.dim).zip(&values.u).map(|(point, u)| tape.at(point)[0] - u).collect()
     });
     draw(page, "solution", "Solution u_θ", "u_θ", values.u, false);
-    for (goal, z) in Drawn::among(goals).zip(values.z) {
+    for (goal, z) in Drawn::among(goals).zip(values.z).filter(|_| field.has_adjoints) {
         draw(page, &goal.file("adjoint"), &goal.title("Adjoint z_θ"), "z_θ", z, false);
     }
-    let mut notes = vec!["The adjoint shows where an error in the equation matters to the goal.".to_string()];
+    let mut notes = vec![String::from(match field.has_adjoints {
+        true => "The adjoint shows where an error in the equation matters to the goal.",
+        false => "The run ended before it had an adjoint, which the error indicators need too.",
+    })];
     match error {
         Some(error) => draw(page, "pointwise-error", "Error u − u_θ", "u − u_θ", error, true),
         None => notes.push("The pointwise error needs “exact” in the script.".into()),
@@ -37,6 +40,9 @@ pub fn sections(page: &mut Page, field: &Field, exact: Option<&Expr>, view: &Vie
     }
     page.note(&notes.join(" "));
 
+    if !field.has_adjoints {
+        return;
+    }
     page.heading("Error indicators");
     let mut lacking = false;
     for goal in Drawn::among(goals) {

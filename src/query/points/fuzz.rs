@@ -106,7 +106,9 @@ fn damage_one_row(sample: &Sample, rng: &mut ChaCha8Rng) {
     lines[sample.top + row].clone_from(&damaged);
     let text = lines.join("\n");
     // A first row that has become a header makes another valid file.
-    if row == 0 && Header::parse(damaged.trim_start_matches(['\u{feff}', '#', '%', '/']), sample.dim).is_some() {
+    if row == 0
+        && Header::parse(damaged.trim_start_matches(['\u{feff}', '#', '%', '/']), sample.dim).is_some()
+    {
         return;
     }
     let Ok(file) = read(&text, sample.dim) else { return };
