@@ -12,7 +12,7 @@ const PLATE: &str = "\
 domain = box(-1..1, -1..1) - disc(radius = 0.3)
 g = x^2 - y^2 + 2
 goal mean = average(u)
-goal z = u(0.6, 0.7)
+goal probe = u(0.6, 0.7)
 network { width = 8, layers = 1 }
 train   { epochs = 30, interior = 100, boundary = 100 }
 adjoint { width = 4, layers = 1, epochs = 2, interior = 50, boundary = 50 }
@@ -40,7 +40,7 @@ fn values_keep_their_order_and_outside_points_get_none() {
     let eval = |more: &[&str]| folder.goalpost(&[&["eval", "r"], more].concat()).exits(0);
     let at = eval(&["--at", "-0.5,0.8", "--at", "0,0", "--at", "1,-0.25"]).complains("1 of 3 points").stdout;
     let lines: Vec<&str> = at.lines().collect();
-    assert_eq!(lines[0], "x,y,u,du_dx,du_dy,adjoint_mean,adjoint_z,inside");
+    assert_eq!(lines[0], "x,y,u,du_dx,du_dy,adjoint_mean,adjoint_probe,inside");
     assert_eq!(lines[2], "0.0,0.0,,,,,,0");
     for (line, [x, y]) in [(lines[1], [-0.5, 0.8]), (lines[3], [1.0, -0.25])] {
         let row: Vec<f64> = line.split(',').map(|cell| cell.parse().unwrap()).collect();

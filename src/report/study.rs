@@ -15,7 +15,12 @@ const MOST_SEEDS: usize = 50;
 pub fn page(study: &Study) -> Result<Page, Error> {
     let (result, plan) = (&study.result, &study.result.study);
     let mut page = Page::new("study", &result.title);
-    page.verdict(&[], result.status, &result.reason, None);
+    page.verdict(
+        &[],
+        result.status,
+        &format!("{}: {}", words::count(plan.size(), "case"), result.reason),
+        None,
+    );
 
     let mut rows = Vec::new();
     let mut failures = Vec::new();

@@ -9,9 +9,9 @@ use crate::geometry::{Domain, Region, Sequence};
 use crate::query::{Field, axis_name};
 
 /// These set what a report costs: the networks are evaluated once for each cell.
-const CURVE_POINTS: usize = 400;
-const MAP_CELLS: f64 = 72.0 * 72.0;
-const OUTLINE_CELLS: f64 = 128.0 * 128.0;
+const CURVE_POINTS: usize = 401;
+const MAP_CELLS: f64 = 56.0 * 56.0;
+const OUTLINE_CELLS: f64 = 100.0 * 100.0;
 
 pub struct View {
     pub dim: usize,
@@ -27,7 +27,7 @@ impl View {
     pub fn new(domain: &Domain, field: Option<&Field>) -> Self {
         let (dim, (low, high)) = (domain.dim(), domain.bounds());
         if dim == 1 {
-            let at = |i: usize| low[0] + (high[0] - low[0]) * (i as f64 + 0.5) / CURVE_POINTS as f64;
+            let at = |i: usize| low[0] + (high[0] - low[0]) * i as f64 / (CURVE_POINTS - 1) as f64;
             return Self { dim, x: (0..CURVE_POINTS).map(at).collect(), plane: None, slice: None };
         }
         let plane = Plane::choose(domain, field);
@@ -64,7 +64,7 @@ impl View {
         let curve = self.x.iter().zip(values).map(|(&x, value)| [x, value]).collect();
         let series = vec![Series::curve("", BLUE, Stroke::Solid, curve)];
         Chart { title: title.into(), x_name: "x".into(), y_name: symbol.into(), series, ..Chart::default() }
-            .draw()
+            .draw_small()
     }
 }
 

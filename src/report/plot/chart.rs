@@ -2,13 +2,12 @@
 
 use super::frame::{AXIS_GREY, FOOT, Frame};
 use super::scale::{Scale, Spacing};
-use super::svg::{Canvas, Drawing, Path, shorten, text_width};
+use super::svg::{Canvas, Drawing, HALF_PAGE, Path, THIRD_OF_PAGE, shorten, text_width};
 
-const WIDTH: f64 = 468.0;
-const DATA_HEIGHT: f64 = 230.0;
 const LEGEND_ROW: f64 = 17.0;
 /// A longer curve keeps only the lowest and the highest point of each stretch.
 const MOST_POINTS: usize = 800;
+const FEW_POINTS: usize = 16;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Stroke {
@@ -54,18 +53,28 @@ pub struct Chart {
 impl Chart {
     /// `None` where no point can be shown.
     pub fn draw(&self) -> Option<Drawing> {
+        self.draw_in(HALF_PAGE, 330.0)
+    }
+
+    pub fn draw_small(&self) -> Option<Drawing> {
+        self.draw_in(THIRD_OF_PAGE, 250.0)
+    }
+
+    /// A long legend adds to the height.
+    fn draw_in(&self, width: f64, height: f64) -> Option<Drawing> {
         let shown: Vec<&Series> = self.series.iter().filter(|s| self.extent(s).next().is_some()).collect();
         shown.first()?;
         let extent = || shown.iter().flat_map(|series| self.extent(series));
         let x_margin = if shown.iter().any(|series| !series.markers.is_empty()) { 0.05 } else { 0.0 };
-        let x = Scale::fit(&self.x, extent().map(|point| point[0]), x_margin, 6);
-        let y = Scale::fit(&self.y, extent().map(|point| point[1]), 0.04, 6);
+        let x = Scale::fit(&self.x, extent().map(|point| point[0]), x_margin, (width / 75.0) as usize);
+        let y = Scale::fit(&self.y, extent().map(|point| point[1]), 0.04, (height / 50.0) as usize);
         let left = Frame::margin(&y);
 
         let mut canvas = Canvas::default();
-        canvas.title(0.0, &self.title, WIDTH);
-        let top = self.draw_legend(&mut canvas, &shown) + 14.0;
-        let frame = Frame { left, top, width: WIDTH - left - 18.0, height: DATA_HEIGHT, x, y };
+        canvas.title(0.0, &self.title, width);
+        let top = self.draw_legend(&mut canvas, &shown, width) + 14.0;
+        let height = (height - top - FOOT).max(0.6 * height);
+        let frame = Frame { left, top, width: width - left - 18.0, height, x, y };
         frame.draw_grid(&mut canvas);
         let mut marks = Path::default();
         for x in self.resamplings.iter().map(|&x| frame.across(x)) {
@@ -83,7 +92,7 @@ impl Chart {
             self.draw_markers(&mut canvas, &frame, series);
         }
         frame.draw_axes(&mut canvas, [&self.x_name, &self.y_name], 0.0);
-        Some(canvas.finish(WIDTH, frame.bottom() + FOOT, &self.title))
+        Some(canvas.finish(width, frame.bottom() + FOOT, &self.title))
     }
 
     fn shows(&self, [x, y]: [f64; 2]) -> bool {
@@ -97,12 +106,12 @@ impl Chart {
     }
 
     /// Returns the height at which it ends.
-    fn draw_legend(&self, canvas: &mut Canvas, shown: &[&Series]) -> f64 {
+    fn draw_legend(&self, canvas: &mut Canvas, shown: &[&Series], room: f64) -> f64 {
         let (mut x, mut y) = (f64::INFINITY, 18.0);
         let mut entry = |canvas: &mut Canvas, label: &str| {
-            let label = shorten(label, WIDTH - 40.0);
+            let label = shorten(label, room - 40.0);
             let width = 24.0 + text_width(&label);
-            if x + width > WIDTH {
+            if x + width > room {
                 (x, y) = (1.0, y + LEGEND_ROW);
             }
             canvas.text([x + 24.0, y], "start", &label);
@@ -151,6 +160,11 @@ impl Chart {
                 [alone] => canvas.dots([frame.place(*alone)], series.colour, 4.5),
                 _ => path.line(thin(stretch, stride).map(|point| frame.place(point))),
             }
+        }
+        // Between a few points, a straight line is no measurement.
+        if series.curve.len() <= FEW_POINTS && series.markers.is_empty() {
+            let shown = series.curve.iter().filter(|&&point| self.shows(point));
+            canvas.dots(shown.map(|&point| frame.place(point)), series.colour, 4.0);
         }
         let width = if series.stroke == Stroke::Solid { 1.6 } else { 1.4 };
         canvas.stroke(&path, series.colour, width, dashes(series.stroke));

@@ -3,7 +3,7 @@
 use super::colour::{ColourScale, LEVELS};
 use super::frame::{AXIS_GREY, FOOT, Frame};
 use super::scale::Scale;
-use super::svg::{Canvas, Drawing, Path, shorten};
+use super::svg::{Canvas, Drawing, HALF_PAGE, Path, THIRD_OF_PAGE, WHOLE_PAGE, shorten};
 use super::{BLUE, INK, RED};
 
 const AXIS_GAP: f64 = 5.0;
@@ -77,9 +77,10 @@ impl Map {
     /// Draws the title and the axes, leaves `room` on the right, and returns the figure's width.
     fn begin(&self, title: &str, room: f64) -> (Canvas, Frame, f64) {
         let aspect = self.aspect();
-        // A third, a half or the whole of the page.
-        let figure: f64 =
-            [(1.4, 304.0), (5.0, 468.0)].iter().find(|fit| aspect < fit.0).map_or(960.0, |fit| fit.1);
+        let figure: f64 = [(1.4, THIRD_OF_PAGE), (5.0, HALF_PAGE)]
+            .iter()
+            .find(|fit| aspect < fit.0)
+            .map_or(WHOLE_PAGE, |fit| fit.1);
         let scale = |axis: usize, length: f64| {
             Scale::between(self.low[axis], self.high[axis], (length / 48.0) as usize)
         };
@@ -87,7 +88,7 @@ impl Map {
         let y = scale(1, height);
         let left = Frame::margin(&y) + AXIS_GAP;
         let width = (figure - left - room).min(320.0 * aspect);
-        let mut frame = Frame { left, top: 40.0, width, height: width / aspect, x: scale(0, 0.9 * width), y };
+        let mut frame = Frame { left, top: 43.0, width, height: width / aspect, x: scale(0, 0.9 * width), y };
         // A short side has room for one label.
         for (scale, length, least) in [(&mut frame.x, width, 60.0), (&mut frame.y, width / aspect, 36.0)] {
             if length < least {
@@ -146,7 +147,7 @@ fn draw_colour_bar(
     }
     canvas.stroke(&ticks, AXIS_GREY, 0.8, "");
     if let Some(unit) = &range.unit {
-        canvas.text([(left + 44.0).max(160.0).min(figure - 2.0), frame.top - 9.0], "end", unit);
+        canvas.text([(left + 44.0).max(160.0).min(figure - 2.0), frame.top - 12.0], "end", unit);
     }
     bottom + tip(0) + 8.0
 }

@@ -6,7 +6,11 @@ use super::INK;
 
 const RAISED: [char; 11] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹', '⁻'];
 const LEVEL: [char; 11] = ['0', '1', '2', '3', '4', '5', '6', '7', '8', '9', '−'];
-pub const FONT_SIZE: f64 = 12.0;
+const FONT_SIZE: f64 = 12.0;
+/// The widths of figures, which with their gaps fill a row of the page.
+pub const WHOLE_PAGE: f64 = 960.0;
+pub const HALF_PAGE: f64 = 468.0;
+pub const THIRD_OF_PAGE: f64 = 304.0;
 
 /// A whole SVG document.
 pub struct Drawing {
