@@ -102,6 +102,13 @@ pub fn is_blank(line: &str) -> bool {
     line.chars().all(|c| c.is_whitespace() || ",;|\"\u{1a}".contains(c))
 }
 
+/// Whether a row is labelled as a spreadsheet's last row of sums.
+pub fn is_total(line: &str) -> bool {
+    let label =
+        line.trim_start_matches([' ', '"']).split(|c: char| !c.is_alphanumeric()).next().unwrap_or_default();
+    ["total", "totals", "sum", "mean", "average"].iter().any(|word| label.eq_ignore_ascii_case(word))
+}
+
 /// The text of a comment line. A spreadsheet's `#N/A` or `#DIV/0!` is a bad cell, and starts no comment.
 pub fn comment(line: &str) -> Option<&str> {
     let line = line.trim_start();

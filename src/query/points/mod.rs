@@ -9,7 +9,7 @@ mod layout;
 #[cfg(test)]
 mod tests;
 
-use cells::{Separator, comment, is_blank, may_group_thousands, number, quote, uncommented, width};
+use cells::{Separator, comment, is_blank, is_total, may_group_thousands, number, quote, uncommented, width};
 use layout::{Layout, axis_list};
 
 use super::{MAX_COORDINATES, axis_name};
@@ -49,6 +49,9 @@ pub fn read(text: &str, dim: usize) -> Result<PointFile, String> {
             continue;
         }
         read_row(line, &layout, &mut marks, &mut x).map_err(|cause| line.error(cause))?;
+        if is_total(line.text) {
+            notes.add(line, format!("{} is read as a point, but looks like a total", quote(line.text)));
+        }
     }
     if x.is_empty() {
         return Err("there are no points in it".into());
@@ -207,7 +210,7 @@ impl Notes {
 
     fn finish(mut self) -> Vec<String> {
         if self.more > 0 {
-            self.kept.push(format!("{} more lines are skipped", self.more));
+            self.kept.push(format!("{} more notes are left out", self.more));
         }
         self.kept
     }

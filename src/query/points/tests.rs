@@ -45,6 +45,7 @@ fn what_is_skipped_or_assumed_is_noted() {
         ("0.5 -0.25 1\n1.5 2 1", "line 1: no header names the 3 columns, so x is column 1, y is column 2"),
         ("# columns: y x\n-0.25 0.5\n2 1.5", "line 1: by this comment, x is column 2, y is column 1"),
         ("x,y,z\n0.5,-0.25,0\n1.5,2,0", "line 1: the column `z` is ignored: the problem has only x and y"),
+        ("n,x,y\na,0.5,-0.25\nSum,1.5,2", "line 3: `Sum,1.5,2` is read as a point, but looks like a total"),
         ("n,x,y\na,0.5,-0.25\n#2,1,1\nc,1.5,2", "line 3: `#2,1,1` is skipped as a comment"),
     ] {
         let file = read(text, 2).unwrap_or_else(|cause| panic!("{text:?}: {cause}"));
