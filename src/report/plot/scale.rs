@@ -43,6 +43,8 @@ impl Scale {
         let pad = margin * (high - low);
         match spacing {
             Spacing::Linear => Self::linear(low - pad, high + pad, count, 0.0),
+            // A history of epoch 0 alone must not show an epoch −1.
+            Spacing::Whole if low == 0.0 && high == 0.0 => Self::linear(0.0, 1.0, count, 1.0),
             Spacing::Whole if low == high => Self::linear(low - 1.0, high + 1.0, count, 1.0),
             Spacing::Whole => Self::linear(low - pad, high + pad, count, 1.0),
             Spacing::Log => Self::log(low.log10(), high.log10(), margin, count),
