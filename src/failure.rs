@@ -67,7 +67,7 @@ mod tests {
             super::guarded(|| Tensor::zeros([2, 3], DOUBLE_CPU).mm(&Tensor::zeros([2, 3], DOUBLE_CPU)));
         assert_eq!(
             cause.unwrap_err(),
-            "libtorch failed: mat1 and mat2 shapes cannot be multiplied (2x3 and 2x3)"
+            "libtorch failed: mm: mat1 and mat2 shapes cannot be multiplied (2x3 and 2x3)"
         );
     }
 }

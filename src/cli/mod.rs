@@ -74,7 +74,8 @@ fn silence_panics() {
     let default = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {
         if let Ok(mut place) = PANIC_PLACE.lock() {
-            *place = panic.location().filter(|place| place.file().starts_with("src/")).map(ToString::to_string);
+            *place =
+                panic.location().filter(|place| place.file().starts_with("src/")).map(ToString::to_string);
         }
         if std::env::var_os("GOALPOST_BACKTRACE").is_some() {
             default(panic);
