@@ -3,7 +3,7 @@
 //! A residual that oscillates quickly causes little error, and a misfit of Dirichlet data that does causes
 //! much. So sources are measured in H⁻¹, scale by scale, and Dirichlet misfits in H^½.
 
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::FRAC_PI_2;
 
 use serde::{Deserialize, Serialize};
 
@@ -28,41 +28,37 @@ impl Residual {
         self.energies.iter().sum::<f64>().sqrt()
     }
 
-    /// Takes in a region where `values` are a source or a misfit of the flux.
-    pub(super) fn add_source(
-        &mut self,
-        context: &Context,
-        stability: &Stability,
-        rule: (&Points, &Partition),
-        values: &[f64],
-    ) {
-        let (points, partition) = rule;
-        let inside = points.normal.is_empty();
-        let moments = |cell: &[usize]| {
-            cell.iter().fold((0.0, 0.0), |(measure, mass), &i| {
-                (measure + points.weight[i], mass + points.weight[i] * values[i])
-            })
-        };
-        // Each Haar coefficient has the Poincaré constant of its cell, and the mean that of the domain.
-        let details = partition.splits.iter().map(|split| {
-            let (w1, m1) = moments(&partition.order[split.cell.start..split.middle]);
-            let (w2, m2) = moments(&partition.order[split.middle..split.cell.end]);
-            let length = (split.side / PI).min(stability.length);
-            (m1 / w1 - m2 / w2).powi(2) * w1 * w2 / (w1 + w2) * if inside { length * length } else { length }
-        });
-        let (measure, mass) = moments(&partition.order);
-        let trace = if inside { 0.0 } else { stability.length / measure };
-        let mean = mass * mass * (stability.length.powi(2) / context.volume() + trace);
-        self.energies.push((details.sum::<f64>() + mean) / stability.least_diffusion);
+    /// Takes in a region, from the residual there and its [`source_modes`] or [`misfit_modes`].
+    pub(super) fn add(&mut self, points: &Points, values: &[f64], modes: &[f64]) {
         self.squares.push(integral(points, values.iter().map(|v| v * v)));
+        self.energies.push(modes.iter().map(|c| c * c).sum());
     }
+}
 
-    /// Takes in a Dirichlet part, from the misfit and its [`misfit_energy`].
-    pub(super) fn add_misfit(&mut self, points: &Points, misfit: &[f64], density: &[f64]) {
-        // The data's own derivative may be undefined at a point where the data is not.
-        self.energies.push(integral(points, density.iter().map(|&d| if d.is_finite() { d } else { 0.0 })));
-        self.squares.push(integral(points, misfit.iter().map(|v| v * v)));
-    }
+/// Local amplitudes of the error that a source, or a misfit of the flux, causes. Their squares add up to its energy.
+pub(super) fn source_modes(context: &Context, stability: &Stability, points: &Points, partition: &Partition, values: &[f64]) -> Vec<f64> {
+    let inside = points.normal.is_empty();
+    let moments = |cell: &[usize]| {
+        cell.iter().fold((0.0, 0.0), |(measure, mass), &i| (measure + points.weight[i], mass + points.weight[i] * values[i]))
+    };
+    // Each Haar coefficient has about the Poincaré constant of its cell, and the mean that of the domain.
+    let details = partition.splits.iter().map(|split| {
+        let (w1, m1) = moments(&partition.order[split.cell.start..split.middle]);
+        let (w2, m2) = moments(&partition.order[split.middle..split.cell.end]);
+        let length = (0.4 * split.side).min(stability.length);
+        (m1 / w1 - m2 / w2) * (w1 * w2 / (w1 + w2) * if inside { length * length } else { length }).sqrt()
+    });
+    let (measure, mass) = moments(&partition.order);
+    let trace = if inside { 0.0 } else { stability.length / measure };
+    let mean = mass * (stability.length.powi(2) / context.volume() + trace).sqrt();
+    details.chain([mean]).map(|mode| mode / stability.least_diffusion.sqrt()).collect()
+}
+
+/// The same for a misfit of Dirichlet data, from its [`misfit_energy`].
+pub(super) fn misfit_modes(points: &Points, misfit: &[f64], density: &[f64]) -> Vec<f64> {
+    // The data's own derivative may be undefined at a point where the data is not.
+    let mode = |((w, b), d): ((&f64, &f64), &f64)| if d.is_finite() { (w * d).sqrt().copysign(*b) } else { 0.0 };
+    points.weight.iter().zip(misfit).zip(density).map(mode).collect()
 }
 
 /// The density of the energy that a misfit b of Dirichlet data sends into the domain: a k b² for a wave

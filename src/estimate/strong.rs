@@ -1,10 +1,10 @@
 //! The strong estimator η, and the error bar of J(u_θ) + η.
 
 use super::nonlinear::Deviation;
-use super::norm::misfit_energy;
+use super::norm::{misfit_energy, misfit_modes, source_modes};
 use super::terms::point;
 use super::{Accuracy, Bar, Estimate, Residual, Stability, Terms, integral, largest};
-use crate::expr::{Expr, Field, Var};
+use crate::expr::{Binary, Expr, Field, Op, Unary, Var};
 use crate::geometry::{Integrals, Points, Region};
 use crate::network::Fields;
 use crate::problem::{Adjoint, Goal, Term};
@@ -12,8 +12,6 @@ use crate::train::{Context, Partition, jumps, tune};
 
 /// The norms are estimates, good to a factor of about this in their product.
 const SAFETY: f64 = 2.0;
-/// Units of round-off in the sums, as a multiple of the moduli that went into them.
-const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
 
 /// `fields` are the two networks, `terms` belong to the primal one, and `adjoint` is derived for those.
 pub fn estimate(
@@ -36,6 +34,7 @@ pub fn estimate(
     let (mut primal, mut dual) = (Residual::default(), Residual::default());
     let (mut eta, mut eta_modulus) = (known_values(context, adjoint, fields), 0.0);
     let mut quadrature: f64 = weights.iter().zip(&terms.uncertainties).map(|(w, u)| w.abs() * u).sum();
+    let mut overlap = [0.0; 4];
     let mut rules: Vec<Points> = Vec::new();
     for (k, &region) in context.regions.iter().enumerate() {
         let share = if k == 0 { 0.5 } else { 0.5 / (context.regions.len() - 1) as f64 };
@@ -44,14 +43,17 @@ pub fn estimate(
         eta += value[0];
         quadrature += uncertainty[0];
         eta_modulus += integral(&points, samples[0].iter().map(|v| v.abs()));
-        if context.problem.equation.is_dirichlet(region) {
-            primal.add_misfit(&points, &samples[3], &samples[5]);
-            dual.add_misfit(&points, &samples[4], &samples[6]);
+        let modes = if context.problem.equation.is_dirichlet(region) {
+            [3, 4].map(|k| misfit_modes(&points, &samples[k], &samples[k + 2]))
         } else {
             let partition = Partition::new(&points);
-            primal.add_source(context, stability, (&points, &partition), &samples[3]);
-            dual.add_source(context, stability, (&points, &partition), &samples[4]);
-        }
+            [3, 4].map(|k| source_modes(context, stability, &points, &partition, &samples[k]))
+        };
+        primal.add(&points, &samples[3], &modes[0]);
+        dual.add(&points, &samples[4], &modes[1]);
+        let products = || modes[0].iter().zip(&modes[1]).map(|(a, b)| a * b);
+        overlap[2 * k.min(1)] += products().map(f64::abs).sum::<f64>();
+        overlap[2 * k.min(1) + 1] += products().sum::<f64>().abs();
         rules.push(points);
     }
 
@@ -83,16 +85,25 @@ pub fn estimate(
     };
     let (low, high) = context.problem.domain.bounds();
     let remoteness = (largest(low).max(largest(high)) / (2.0 * context.radius())).max(1.0);
+    if tune("TRACE", 0.0) > 0.0 { eprintln!("O {} {:?}", error * dual.error(), overlap.map(|o| o / (primal.error() * dual.error()))); }
     let bar = Bar {
         product: tune("SAFETY", SAFETY) * error * dual.error(),
         primal: second_order + SAFETY * error * neglected + corner_part(context, adjoint, fields),
         quadrature,
         hidden: hidden.min(1e300),
-        round_off: ROUND_OFF * (scale.max(response) * remoteness + eta_modulus),
+        round_off: round_off(context) * (scale.max(response) * remoteness + eta_modulus),
         holds: deviation.contracts(context, stability, fields, &rules[0]),
     };
     let network_value = Goal::evaluate(&goal.outer, &terms.values);
     Estimate { network_value, eta, eta_modulus, scale, bar, weights, primal, adjoint: dual }
+}
+
+/// Relative to the moduli that went into the sums.
+fn round_off(context: &Context) -> f64 {
+    let data: Vec<Expr> = context.regions[1..].iter().flat_map(|&part| context.problem.data(part)).collect();
+    let compares = |node: &&Expr| matches!(node.op(), Op::Binary(Binary::Less | Binary::LessEq, ..));
+    // On the boundary a comparison allows for the round-off in the points, which moves a jump a little.
+    if Expr::nodes(&data).iter().any(compares) { 1e-11 } else { 16.0 * f64::EPSILON }
 }
 
 /// On the k-th region: η's integrand, the two residuals' moduli, the residuals, and their energies on a
@@ -109,7 +120,7 @@ fn integrate(
     let equations = [(&problem.equation, Field::U), (&adjoint.equation, Field::Z)];
     let residuals = equations.map(|(equation, field)| equation.residual(region, field, context.dim()));
     let mut exprs = vec![adjoint.strong(problem, region)];
-    exprs.extend(residuals.iter().map(|r| r.apply(crate::expr::Unary::Abs)));
+    exprs.extend(residuals.iter().map(|r| r.apply(Unary::Abs)));
     exprs.extend(residuals);
     if problem.equation.is_dirichlet(region) {
         exprs.extend(equations.map(|(equation, field)| misfit_energy(context, equation, field, region)));
@@ -129,7 +140,7 @@ fn response(context: &Context, adjoint: &Adjoint, fields: Fields) -> f64 {
     let of_region = |(k, &region): (usize, &Region)| {
         let data =
             adjoint.strong(&context.problem, region).substitute(|v| Field::U.owns(v).then(|| 0.0.into()));
-        context.measures[k] * context.mean(fields, &data.apply(crate::expr::Unary::Abs), k)
+        context.measures[k] * context.mean(fields, &data.apply(Unary::Abs), k)
     };
     context.regions.iter().enumerate().map(of_region).filter(|size| size.is_finite()).sum()
 }

@@ -52,7 +52,7 @@ impl Solver {
                 let t = who.and_then(|who| self.state.trainee(who)).unwrap_or(&self.state.primal);
                 let (p, d) = (&found.primal, &found.adjoint);
                 eprintln!(
-                    "T {:6.2} {who:?} ep {} w {} n {:?} k {:.1} loss {:.1e} | E {:.1e} ({:.2}) E* {:.1e} ({:.2}) | prod {:.1e} prim {:.1e} quad {:.1e} hid {:.0e} | eta {:.1e} err {error:.1e} ratio {:.1} rel {:.1e}",
+                    "T {:6.2} {who:?} ep {} w {} n {:?} k {:.1} loss {:.1e} | E {:.1e} ({:.2}) E* {:.1e} ({:.2}) | prod {:.1e} prim {:.1e} quad {:.1e} hid {:.0e} | eta {:.1e} err {error:.2e} ratio {:.1} rel {:.1e}",
                     self.state.seconds,
                     t.learner.epoch,
                     t.learner.network.architecture.width,

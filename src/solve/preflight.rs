@@ -6,10 +6,8 @@ use crate::geometry::Region;
 use crate::network::{Engine, Network};
 use crate::problem::{Problem, Term};
 use crate::settings::{Precision, Settings};
-use crate::train::{Context, Plan};
+use crate::train::Context;
 
-/// The most memory that one network's training may need.
-const MOST_BYTES: f64 = 16e9;
 /// The stability estimate cannot tell an operator that amplifies more than this from a singular one.
 const MOST_AMPLIFICATION: f64 = 1e5;
 
@@ -26,7 +24,7 @@ fn refuse(key: &'static str, cause: String, help: impl Into<String>) -> Result<(
 }
 
 /// Refuses, with the cause and the key concerned, what cannot be solved: a problem without a unique
-/// solution, a tolerance beyond the precision, a network too large for the memory.
+/// solution, or a tolerance beyond the precision.
 pub fn preflight(problem: &Problem, settings: &Settings) -> Result<(), Refusal> {
     let (precision, reach, help) = match settings.primal.train.precision {
         Precision::F64 => ("f64", 1e-13, "use a tolerance of 1e-13 or more"),
@@ -38,20 +36,6 @@ pub fn preflight(problem: &Problem, settings: &Settings) -> Result<(), Refusal> 
             format!("a tolerance of {tolerance:e} is beyond the precision of {precision}"),
             help,
         );
-    }
-    for (given, key) in [(&settings.primal, "network.width"), (&settings.adjoint, "adjoint.width")] {
-        let plan = Plan { given, dim: problem.dim() };
-        let bytes = plan.memory();
-        if bytes > MOST_BYTES {
-            let cause = format!(
-                "training needs about {:.0} GB of memory; the limit is {:.0} GB",
-                bytes / 1e9,
-                MOST_BYTES / 1e9
-            );
-            let other =
-                if plan.is_gauss_newton() { ", or optimizer = adam, which keeps no matrix" } else { "" };
-            return refuse(key, cause, format!("use a smaller network or fewer points{other}"));
-        }
     }
     for term in problem.goals.iter().flat_map(|goal| &goal.terms) {
         if let Term::Point(at) = term

@@ -49,7 +49,7 @@ impl Solver {
         let task = Task { equation: &problem.equation, field: Field::U, poles: &[], background, pins: &[] };
         let plan = Plan { given: &settings.primal, dim: context.dim() };
         let uniform = settings.resample.mode == Mode::Add;
-        let learner = Learner::new(&context, &task, plan, (settings.seed, 0), is_exacting(settings), uniform);
+        let learner = Learner::new(&context, &task, plan, (settings.seed, 0), is_exacting(settings) && problem.equation.is_linear(Field::U), uniform);
         let state = Checkpoint {
             steps: 0,
             seconds: start.elapsed().as_secs_f64(),

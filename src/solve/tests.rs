@@ -155,7 +155,6 @@ fn the_hopeless_is_refused_before_training() {
         ("f = 1\ntolerance = 1e-15", "tolerance"),
         ("f = 1\ntolerance = 1e-9\ntrain { precision = f32 }", "tolerance"),
         ("equation: -laplace(u) - 2*pi^2*u = 1", "equation"),
-        ("f = 1\nnetwork { width = 200, layers = 3 }\ntrain { interior = 100000 }", "network.width"),
     ] {
         let case = case(&format!("domain = box(0..1, 0..1)\n{lines}"));
         assert_eq!(preflight(&case.problem, &case.settings).unwrap_err().key, key);

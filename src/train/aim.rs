@@ -11,6 +11,8 @@ use super::{Context, Task, tune};
 use crate::geometry::Region;
 use crate::network::{Network, Order, Scaled};
 
+const STEEPEST: f64 = 12.0;
+
 /// Moves first-layer `units` so that each turns where the residual is large, and as steeply as the residual
 /// varies. From a smooth start, training takes very long to find a narrow peak.
 pub fn aim(context: &Context, task: &Task, network: &mut Network, units: Range<usize>, rng: &mut ChaCha8Rng) {
@@ -37,23 +39,27 @@ pub fn aim(context: &Context, task: &Task, network: &mut Network, units: Range<u
 
     let channels = Scaled::channels(&network.inputs, &anchors.x, dim, Order::Gradient);
     let inputs = |channel: usize, anchor: usize| &channels[(channel * anchors.len() + anchor) * fan_in..][..fan_in];
-    // A layer along a face or a sphere is a function of one input.
-    let leading = (0..fan_in).find(|&input| {
-        let parallel = slopes.iter().enumerate().filter(|(anchor, slope)| {
-            let gradient: Vec<f64> = (1..=dim).map(|channel| inputs(channel, *anchor)[input]).collect();
-            dot(slope, &gradient).powi(2) > 0.95 * dot(slope, slope) * dot(&gradient, &gradient)
-        });
-        5 * parallel.count() > 4 * slopes.len()
-    });
+    // A layer along a face or a sphere, or a peak, is a function of one input.
+    let alignment = |input: usize, anchor: usize| {
+        let gradient: Vec<f64> = (1..=dim).map(|channel| inputs(channel, anchor)[input]).collect();
+        let slope = &slopes[anchor];
+        dot(slope, &gradient).powi(2) / (dot(slope, slope) * dot(&gradient, &gradient))
+    };
+    let aligned = |input: usize, anchor: usize| alignment(input, anchor) > 0.98;
+    let mut leaders: Vec<usize> = (0..fan_in).collect();
+    leaders.retain(|&input| 5 * (0..chosen.len()).filter(|&anchor| aligned(input, anchor)).count() > chosen.len());
     for (anchor, unit) in units.enumerate() {
         let row = &mut network.parameters[unit * fan_in..][..fan_in];
         let steepness = |row: &[f64]| (1..=dim).map(|channel| dot(row, inputs(channel, anchor)).powi(2)).sum::<f64>().sqrt();
+        let leading = leaders.iter().copied().rfind(|&input| aligned(input, anchor));
         let weight = |input: usize| match leading {
             Some(leading) => f64::from(input == leading),
             None => row[input],
         };
         let direction: Vec<f64> = (0..fan_in).map(weight).collect();
-        let wanted = wavenumber * tune("AIM", 0.3) * rng.random_range(0.3..1.0);
+        // Any other unit turns along a whole line, which quadrature must then resolve.
+        let most = if leading.is_some() { f64::MAX } else { STEEPEST / context.radius() };
+        let wanted = (wavenumber * tune("AIM", 0.3)).min(most) * rng.random_range(0.3..1.0);
         let factor = wanted / steepness(&direction);
         if wanted > steepness(row) && factor.is_finite() {
             row.iter_mut().zip(direction).for_each(|(w, direction)| *w = factor * direction);

@@ -4,6 +4,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::aim::aim;
 use super::features::{self, jump_lifts, pole_lifts};
+use super::peaks::peaks;
 use super::{Context, Plan, Task, tune};
 use crate::expr::{Expr, Unary};
 use crate::network::{Feature, Network, Scaled};
@@ -36,6 +37,10 @@ pub fn design(context: &Context, task: &Task, plan: Plan, rng: &mut ChaCha8Rng) 
             network
                 .terms
                 .extend(features::terms(context, task.equation, &inside).into_iter().map(normalised));
+            for peak in peaks(context, task) {
+                network.inputs.push(normalised(peak.input()));
+                network.terms.push(normalised(peak.term()));
+            }
             network.lifts.extend(jump_lifts(context, task.equation, task.background));
         }
     }

@@ -1,5 +1,6 @@
 //! One network in training: its points, the balance of its loss, and its optimiser.
 
+use rand::RngExt;
 use serde::{Deserialize, Serialize};
 use tch::Kind;
 
@@ -74,6 +75,13 @@ impl Learner {
             stop: None,
             changes: 0,
         };
+        if learner.optimizer.truncates() {
+            // From a zero head the first undamped step makes the head huge, and none after it helps.
+            let (network, mut rng) = (&mut learner.network, stream(seed, Purpose::Weights, id, usize::MAX));
+            network.initialise(tune("SS", 1.5), &mut rng);
+            let width = network.architecture.width;
+            network.head_mut()[..width].fill_with(|| tune("SH", 2.5) * rng.random_range(-1.0..1.0) / (width as f64).sqrt());
+        }
         let counts = counts(context, plan.points(learner.network.parameters.len()), None);
         let scattered = plan.is_gauss_newton() && plan.given.train == Default::default() && !uniform;
         learner.points = (counts.into_iter().enumerate())

@@ -12,6 +12,7 @@ mod linearised;
 mod objective;
 mod optimizer;
 mod partition;
+mod peaks;
 mod plan;
 mod sampling;
 #[cfg(test)]

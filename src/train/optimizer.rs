@@ -65,6 +65,10 @@ impl Optimizer {
         }
     }
 
+    pub fn truncates(&self) -> bool {
+        matches!(self, Self::GaussNewton(GaussNewton::Truncated | GaussNewton::Trial { .. }))
+    }
+
     /// Forgets what held only for the loss as it was.
     pub fn forget_loss(&mut self) {
         match self {

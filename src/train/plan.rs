@@ -84,22 +84,4 @@ impl Plan<'_> {
         let train = &self.given.train;
         train.learning_rate.unwrap_or(1e-3) * train.decay.unwrap_or(0.7).powf(epoch as f64 / 1000.0)
     }
-
-    /// The bytes that training needs at the start on two threads, roughly.
-    pub fn memory(self) -> f64 {
-        let architecture = self.architecture();
-        let inputs = self.dim + self.given.network.features.as_ref().map_or(4, Vec::len);
-        let width = architecture.width as f64;
-        let parameters = width * (inputs as f64 + 2.0 + (architecture.layers as f64 - 1.0) * (width + 1.0));
-        let points = self.points(parameters as usize).map(|n| n as f64).iter().sum::<f64>();
-        let (channels, threads) = (self.dim as f64 + 2.0, 2.0);
-        let passes = threads * 64.0 * (2.0 * channels + 4.0) * width * architecture.layers as f64;
-        let optimizer = match self.optimizer() {
-            Optimizer::GaussNewton if points < parameters => 2.0 * points * (parameters + points),
-            Optimizer::GaussNewton => (2.0 + threads) * parameters * parameters,
-            Optimizer::Lbfgs => 220.0 * parameters,
-            Optimizer::Adam => (12.0 + threads) * parameters,
-        };
-        8.0 * (points * channels * (2.0 * inputs as f64 + 16.0) + passes + optimizer)
-    }
 }
