@@ -72,7 +72,15 @@ pub(super) fn misfit_energy(context: &Context, equation: &Equation, field: Field
     let outward: Expr = (0..dim).map(|i| &gradient[i] * normal(i)).sum();
     let tangential: Expr = (0..dim).map(|i| (&gradient[i] - &outward * normal(i)).pow(2.0)).sum();
     let drift: Expr = primal.convection(Field::U, dim).iter().map(|b| (b / a).pow(2.0)).sum();
-    let decay = drift + (primal.reaction(Field::U) / a).apply(Unary::Abs) + context.length.powi(-2);
+    let decay = drift + (primal.reaction(Field::U) / a).apply(Unary::Abs) + lowest_wavenumber(context, region).powi(2);
     a * misfit.apply(Unary::Abs)
         * (tangential * FRAC_PI_2.powi(2) + decay * misfit.pow(2.0)).apply(Unary::Sqrt)
+}
+
+/// Even a constant misfit must decay: across the domain, across a thin place, or around a small part.
+fn lowest_wavenumber(context: &Context, region: Region) -> f64 {
+    let dim = context.dim() as f64;
+    let thin = 2.0 * context.surface() / (dim * context.volume());
+    let small = if dim > 1.0 { 2.0 * context.problem.domain.measure(region).powf(-1.0 / (dim - 1.0)) } else { 0.0 };
+    context.length.recip().max(thin).max(small)
 }

@@ -8,10 +8,12 @@ use crate::expr::{Binary, Expr, Field, Op, Unary, Var};
 use crate::geometry::{Integrals, Points, Region};
 use crate::network::Fields;
 use crate::problem::{Adjoint, Goal, Term};
-use crate::train::{Context, Partition, jumps, tune};
+use crate::train::{Context, Partition, jumps};
 
-/// The norms are estimates, good to a factor of about this in their product.
-const SAFETY: f64 = 2.0;
+/// The product of two errors reaches that of their norms only where they are alike. So the bar takes a share
+/// of the norms, and a multiple of the product of the errors' local amplitudes, which shows how alike they are.
+const UNALIGNED: f64 = 0.8;
+const ALIGNED: f64 = 1.8;
 
 /// `fields` are the two networks, `terms` belong to the primal one, and `adjoint` is derived for those.
 pub fn estimate(
@@ -34,7 +36,7 @@ pub fn estimate(
     let (mut primal, mut dual) = (Residual::default(), Residual::default());
     let (mut eta, mut eta_modulus) = (known_values(context, adjoint, fields), 0.0);
     let mut quadrature: f64 = weights.iter().zip(&terms.uncertainties).map(|(w, u)| w.abs() * u).sum();
-    let mut overlap = [0.0; 4];
+    let mut overlap = 0.0;
     let mut rules: Vec<Points> = Vec::new();
     for (k, &region) in context.regions.iter().enumerate() {
         let share = if k == 0 { 0.5 } else { 0.5 / (context.regions.len() - 1) as f64 };
@@ -51,9 +53,7 @@ pub fn estimate(
         };
         primal.add(&points, &samples[3], &modes[0]);
         dual.add(&points, &samples[4], &modes[1]);
-        let products = || modes[0].iter().zip(&modes[1]).map(|(a, b)| a * b);
-        overlap[2 * k.min(1)] += products().map(f64::abs).sum::<f64>();
-        overlap[2 * k.min(1) + 1] += products().sum::<f64>().abs();
+        overlap += modes[0].iter().zip(&modes[1]).map(|(a, b)| a * b).sum::<f64>().abs();
         rules.push(points);
     }
 
@@ -85,10 +85,9 @@ pub fn estimate(
     };
     let (low, high) = context.problem.domain.bounds();
     let remoteness = (largest(low).max(largest(high)) / (2.0 * context.radius())).max(1.0);
-    if tune("TRACE", 0.0) > 0.0 { eprintln!("O {} {:?}", error * dual.error(), overlap.map(|o| o / (primal.error() * dual.error()))); }
     let bar = Bar {
-        product: tune("SAFETY", SAFETY) * error * dual.error(),
-        primal: second_order + SAFETY * error * neglected + corner_part(context, adjoint, fields),
+        product: UNALIGNED * error * dual.error() + ALIGNED * stability.amplification * overlap,
+        primal: second_order + (UNALIGNED + ALIGNED) * error * neglected + corner_part(context, adjoint, fields),
         quadrature,
         hidden: hidden.min(1e300),
         round_off: round_off(context) * (scale.max(response) * remoteness + eta_modulus),
@@ -126,7 +125,7 @@ fn integrate(
         exprs.extend(equations.map(|(equation, field)| misfit_energy(context, equation, field, region)));
     }
     let tolerances =
-        |moduli: &[f64]| vec![tolerance, tune("RES", 0.5) * moduli[1], tune("RES", 0.5) * moduli[2]];
+        |moduli: &[f64]| vec![tolerance, 0.5 * moduli[1], 0.5 * moduli[2]];
     context.quadratures[k].integrate(
         &|points| fields.columns(&exprs, points),
         &tolerances,

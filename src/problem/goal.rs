@@ -62,6 +62,10 @@ impl Goal {
         varying.map(|(term, weight)| weight * term.integrand(region)).sum()
     }
 
+    pub fn has_flux(&self) -> bool {
+        self.terms.iter().any(|term| matches!(term, Term::Boundary(_, q) if q.depends_on(|v| v == Field::U.dn())))
+    }
+
     /// Whether J′(u) is the same for every u.
     pub fn is_linear(&self) -> bool {
         let owns = |v| match v {

@@ -1,7 +1,7 @@
 //! Estimating every goal's error for the present networks, and logging it.
 
 use super::checkpoint::{Answer, Dual, Trainee, Who};
-use super::solver::Ending;
+use super::solver::{Ending, first_budget};
 use super::{Event, Row, Solver, Status};
 use crate::estimate::{Accuracy, Estimate, Paper, Stability, Terms, estimate, localiser};
 use crate::expr::{Expr, Field};
@@ -11,8 +11,6 @@ use crate::train::{Learner, Task, pole_lifts, tune};
 
 /// For the paper's estimators, whose integrands are large and cancel.
 pub const PAPER_ACCURACY: Accuracy = Accuracy { relative: 1e-7, budget: 6_000, seed: 0 };
-
-const POLISH_BUDGET: usize = 40_000;
 
 impl Solver {
     /// Whether the adjoints depend on u, so that the primal must train first.
@@ -43,7 +41,7 @@ impl Solver {
             // Quadrature has been only as fine as the tolerance needs. A final bar should not be mostly slack.
             let rest = found.bar.sum() - found.bar.quadrature;
             if rest <= tolerance * found.scale && found.bar.quadrature > 0.3 * rest {
-                let finer = self.estimate(goal, &stability, 0.1 * rest / found.scale, POLISH_BUDGET)?;
+                let finer = self.estimate(goal, &stability, 0.1 * rest / found.scale, first_budget(self.context.dim()).max(40_000))?;
                 found = if finer.bar.sum() < found.bar.sum() { finer } else { found };
             }
             if tune("TRACE", 0.0) > 0.0 {
@@ -180,7 +178,8 @@ impl Solver {
         };
         let rows = context.problem.goals.iter().zip(&self.state.estimates).enumerate().map(
             |(index, (goal, estimate))| {
-                let paper = context.problem.has_energy().then(|| {
+                // A flux is not defined on the energy space in which the paper works.
+            let paper = (context.problem.has_energy() && !goal.has_flux()).then(|| {
                     let (z, penalty) = (self.state.adjoint_network(index), self.penalty());
                     let localiser = localiser(context, goal, &estimate.weights, u, penalty);
                     Paper::new(

@@ -13,8 +13,6 @@ use crate::problem::{Adjoint, Problem, Truth};
 use crate::settings::{Indicator, Mode, Settings};
 use crate::train::{Context, Learner, Objective, Plan, Stop, Task, jumps};
 
-/// Quadrature points for each region, until the controller asks for more.
-const FIRST_BUDGET: usize = 16_000;
 
 pub struct Solver {
     pub(super) context: Context,
@@ -60,7 +58,7 @@ impl Solver {
             estimates: Vec::new(),
             logged: None,
             resampled: 0,
-            budget: FIRST_BUDGET,
+            budget: first_budget(context.dim()),
             answer: None,
         };
         Self::with(context, truth, settings, state)
@@ -276,5 +274,15 @@ pub(super) fn plan<'a>(settings: &'a Settings, context: &Context, who: Who) -> P
 
 /// Whether the primal's loss should fall as far as it can.
 fn is_exacting(settings: &Settings) -> bool {
-    settings.tolerance.is_none_or(|tolerance| tolerance < 1e-11)
+    match settings.tolerance {
+        Some(tolerance) => tolerance < 1e-11,
+        // The truncated step is slow at first.
+        None => settings.primal.train.epochs.is_none_or(|epochs| epochs >= 60),
+    }
+}
+
+/// Quadrature points for each region, until the controller asks for more. Gauss rules mostly need far fewer;
+/// the random rules of higher dimensions take all they may.
+pub(super) fn first_budget(dim: usize) -> usize {
+    if dim <= 3 { 64_000 } else { 16_000 }
 }

@@ -10,8 +10,8 @@ use crate::network::to_vec;
 /// Damping relative to the largest diagonal entry. Below the least, round-off outweighs it.
 const FIRST_DAMPING: f64 = 1e-4;
 const LEAST_DAMPING: f64 = 1e-16;
-/// Steps in a row that fail to halve the loss, after which a trial of the truncated step ends.
-const PATIENCE: usize = 4;
+/// Steps in a row that take under a tenth off the loss, after which a trial of the truncated step ends.
+const PATIENCE: usize = 6;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -44,7 +44,7 @@ impl GaussNewton {
             Self::Trial { start, slow_steps } => {
                 let result = truncated(objective, theta);
                 *slow_steps = match result {
-                    Ok((before, after)) if after < 0.5 * before => 0,
+                    Ok((before, after)) if after < 0.9 * before => 0,
                     _ => *slow_steps + 1,
                 };
                 if let (Ok((_, loss)), true) = (result, *slow_steps < PATIENCE) {

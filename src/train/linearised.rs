@@ -6,7 +6,7 @@ use super::Objective;
 use crate::network::Shared;
 
 /// Singular values under this share of the largest are dropped.
-const TRUNCATION: f64 = 1e-9;
+const TRUNCATION: f64 = 1e-8;
 
 /// The most entries of J that are kept; beyond this, products with it take a backward pass.
 const MOST_KEPT: i64 = 8_000_000;

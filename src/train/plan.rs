@@ -75,7 +75,7 @@ impl Plan<'_> {
         let train = &self.given.train;
         let default = match train.epochs {
             Some(epochs) if !self.is_gauss_newton() => (epochs / 100).clamp(10, 500),
-            _ => self.round(),
+            _ => self.round() / 2,
         };
         train.log_every.unwrap_or(default).max(1)
     }
