@@ -30,17 +30,19 @@ impl Solver {
             true => *self.stability.get_or_init(|| Stability::new(context, u)),
             false => Stability::new(context, u),
         };
-        let tolerance = self.settings.tolerance.unwrap_or(0.0);
+        let last_word = self.settings.tolerance.unwrap_or(if self.can_train(Who::Primal) { 0.0 } else { f64::MAX });
         let mut estimates = Vec::new();
         for goal in 0..self.context.problem.goals.len() {
-            let share = |last: &Estimate| {
-                (0.01 * last.bar.product.min(last.eta.abs()) / last.scale).max(0.1 * tolerance)
+            // Fine enough for the tolerance and the controller or, with no tolerance, for η in the history.
+            let share = |last: &Estimate| match self.settings.tolerance {
+                Some(tolerance) => ((0.05 * last.bar.product).min(0.01 * last.eta.abs()) / last.scale).max(0.1 * tolerance),
+                None => 0.003 * last.eta.abs() / last.scale,
             };
             let relative = self.state.estimates.get(goal).map_or(1e-3, share);
             let mut found = self.estimate(goal, &stability, relative, self.state.budget)?;
-            // Quadrature has been only as fine as the tolerance needs. A final bar should not be mostly slack.
+            // A final bar should not be mostly the slack of that choice.
             let rest = found.bar.sum() - found.bar.quadrature;
-            if rest <= tolerance * found.scale && found.bar.quadrature > 0.3 * rest {
+            if rest <= last_word * found.scale && found.bar.quadrature > 0.3 * rest {
                 let finer = self.estimate(goal, &stability, 0.1 * rest / found.scale, first_budget(self.context.dim()).max(40_000))?;
                 found = if finer.bar.sum() < found.bar.sum() { finer } else { found };
             }
@@ -134,7 +136,7 @@ impl Solver {
             pins: &[],
         };
         let (plan, streams) = (self.plan(Who::Adjoint(goal)), (self.settings.seed, 1 + goal));
-        Dual::Trained(Box::new(Trainee::new(Learner::new(&self.context, &task, plan, streams, false, false))))
+        Dual::Trained(Box::new(Trainee::new(Learner::new(&self.context, &task, plan, streams, false))))
     }
 
     /// The factor by which the adjoint problem is a multiple of the primal one, where the primal network can

@@ -8,9 +8,9 @@ use crate::train::tune;
 
 /// More quadrature points than this would not fit a gigabyte.
 const MOST_BUDGET: usize = 256_000;
-/// With no tolerance to go by, an adjoint trains to this relative error or for this much work (seconds).
-const ADJOINT_ERROR: f64 = 1e-5;
-const ADJOINT_WORK: f64 = 2e11;
+/// With no tolerance to go by, an adjoint trains to this relative error or for this much arithmetic.
+const ADJOINT_ERROR: f64 = 1e-4;
+const ADJOINT_WORK: f64 = 5e10;
 
 pub enum Action {
     Train(Who),
@@ -98,7 +98,7 @@ impl Solver {
         trainee.gain / (learner.epoch_cost(plan) * plan.round() as f64) + tune("LAW", 0.5) / trainee.work
     }
 
-    fn can_train(&self, who: Who) -> bool {
+    pub(super) fn can_train(&self, who: Who) -> bool {
         let Some(Trainee { learner, exhausted, .. }) = self.state.trainee(who) else { return false };
         let awaits_points = who == Who::Primal && self.next_resampling(self.state.resampled).is_some();
         self.plan(who).given.train.epochs.is_none_or(|epochs| learner.epoch < epochs)

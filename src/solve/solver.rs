@@ -47,7 +47,7 @@ impl Solver {
         let task = Task { equation: &problem.equation, field: Field::U, poles: &[], background, pins: &[] };
         let plan = Plan { given: &settings.primal, dim: context.dim() };
         let uniform = settings.resample.mode == Mode::Add;
-        let learner = Learner::new(&context, &task, plan, (settings.seed, 0), is_exacting(settings) && problem.equation.is_linear(Field::U), uniform);
+        let learner = Learner::new(&context, &task, plan, (settings.seed, 0), uniform);
         let state = Checkpoint {
             steps: 0,
             seconds: start.elapsed().as_secs_f64(),
@@ -270,15 +270,6 @@ impl Solver {
 
 pub(super) fn plan<'a>(settings: &'a Settings, context: &Context, who: Who) -> Plan<'a> {
     Plan { given: if who == Who::Primal { &settings.primal } else { &settings.adjoint }, dim: context.dim() }
-}
-
-/// Whether the primal's loss should fall as far as it can.
-fn is_exacting(settings: &Settings) -> bool {
-    match settings.tolerance {
-        Some(tolerance) => tolerance < 1e-11,
-        // The truncated step is slow at first.
-        None => settings.primal.train.epochs.is_none_or(|epochs| epochs >= 60),
-    }
 }
 
 /// Quadrature points for each region, until the controller asks for more. Gauss rules mostly need far fewer;

@@ -1,5 +1,6 @@
 //! A network made for a problem, with inputs and output of unit size.
 
+use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::aim::aim;
@@ -8,6 +9,7 @@ use super::peaks::peaks;
 use super::{Context, Plan, Task, tune};
 use crate::expr::{Expr, Unary};
 use crate::network::{Feature, Network, Scaled};
+use crate::settings::Step;
 
 /// The untrained network: its lifts, and the mean of what they leave of the Dirichlet data.
 pub fn design(context: &Context, task: &Task, plan: Plan, rng: &mut ChaCha8Rng) -> Network {
@@ -70,8 +72,11 @@ pub fn design(context: &Context, task: &Task, plan: Plan, rng: &mut ChaCha8Rng) 
         });
     network.amplitude =
         tune("AMP", 1.0) * if amplitude.is_normal() { amplitude } else { offset.abs().clamp(1.0, 1e300) };
-    if plan.is_gauss_newton() {
-        let width = network.architecture.width;
+    let width = network.architecture.width;
+    if plan.given.train.step == Some(Step::Svd) {
+        // From a zero head the first undamped step makes the head huge, and none after it helps.
+        network.head_mut()[..width].fill_with(|| rng.random_range(-2.5..2.5) / (width as f64).sqrt());
+    } else if plan.is_gauss_newton() || tune("AIM1", 0.0) > 0.0 {
         aim(context, task, &mut network, (width as f64 * tune("KEEP", 0.25)) as usize..width, rng);
     }
     network

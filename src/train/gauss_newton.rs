@@ -6,26 +6,17 @@ use tch::Tensor;
 use super::linearised::{Linearised, truncated_step};
 use super::{Objective, Stop, tune};
 use crate::network::to_vec;
+use crate::settings::Step;
 
 /// Damping relative to the largest diagonal entry. Below the least, round-off outweighs it.
 const FIRST_DAMPING: f64 = 1e-4;
 const LEAST_DAMPING: f64 = 1e-16;
-/// Steps in a row that take under a tenth off the loss, after which a trial of the truncated step ends.
-const PATIENCE: usize = 6;
+/// An SVD of more columns than this takes seconds.
+const MOST_SVD_PARAMETERS: usize = 1200;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum GaussNewton {
-    Damped {
-        damping: f64,
-    },
-    Truncated,
-    /// The truncated step reaches far lower losses, but is brittle, and gains nothing once damping has
-    /// run. So it goes first, and damping starts again from `start` if it stalls early.
-    Trial {
-        start: Vec<f64>,
-        slow_steps: usize,
-    },
+pub struct GaussNewton {
+    damping: f64,
 }
 
 fn moved(theta: &[f64], delta: &Tensor) -> Vec<f64> {
@@ -33,33 +24,22 @@ fn moved(theta: &[f64], delta: &Tensor) -> Vec<f64> {
 }
 
 impl GaussNewton {
-    pub fn damped() -> Self {
-        Self::Damped { damping: tune("MU0", FIRST_DAMPING) }
+    pub fn new() -> Self {
+        Self { damping: FIRST_DAMPING }
     }
 
-    pub fn step(&mut self, objective: &Objective, theta: &mut Vec<f64>) -> Result<f64, Stop> {
-        match self {
-            Self::Damped { damping } => damped_step(objective, theta, damping),
-            Self::Truncated => truncated(objective, theta).map(|(_, after)| after),
-            Self::Trial { start, slow_steps } => {
-                let result = truncated(objective, theta);
-                *slow_steps = match result {
-                    Ok((before, after)) if after < 0.9 * before => 0,
-                    _ => *slow_steps + 1,
-                };
-                if let (Ok((_, loss)), true) = (result, *slow_steps < PATIENCE) {
-                    return Ok(loss);
-                }
-                let loss = |theta: &[f64]| objective.loss(&objective.residuals(theta));
-                if start.len() == theta.len() && loss(theta) > 1e-10 * loss(start) {
-                    theta.clone_from(start);
-                    *self = Self::damped();
-                } else {
-                    *self = Self::Damped { damping: 1e3 * LEAST_DAMPING };
-                }
-                self.step(objective, theta)
-            }
+    /// Damping is the surer and by far the cheaper step. Left to choose, this turns to the truncated one
+    /// where round-off in JᵀJ, and no longer the nonlinearity, is what holds damping back.
+    pub fn step(&mut self, objective: &Objective, theta: &mut Vec<f64>, step: Option<Step>) -> Result<f64, Stop> {
+        if step == Some(Step::Svd) {
+            return truncated_step_search(objective, theta);
         }
+        let damped = damped_step(objective, theta, &mut self.damping);
+        let held_back = damped == Err(Stop::NoDescent) || (damped.is_ok() && self.damping <= LEAST_DAMPING);
+        if step.is_none() && held_back && theta.len() <= MOST_SVD_PARAMETERS {
+            return truncated_step_search(objective, theta).or(damped);
+        }
+        damped
     }
 }
 
@@ -112,13 +92,13 @@ fn damped_step(objective: &Objective, theta: &mut Vec<f64>, damping: &mut f64) -
     Err(Stop::NoDescent)
 }
 
-/// Halves the step while that helps. Returns the loss before and after.
-fn truncated(objective: &Objective, theta: &mut Vec<f64>) -> Result<(f64, f64), Stop> {
+/// Halves the step while that helps.
+fn truncated_step_search(objective: &Objective, theta: &mut Vec<f64>) -> Result<f64, Stop> {
     let loss = |theta: &[f64]| objective.loss(&objective.residuals(theta));
     let before = Stop::unless_finite(loss(theta))?;
     let delta = truncated_step(objective, theta).ok_or(Stop::NoDescent)?;
     let mut best: Option<(f64, Vec<f64>)> = None;
-    for halvings in 0..40 {
+    for halvings in 0..30 {
         let trial = moved(theta, &(&delta * 0.5f64.powi(halvings)));
         match (loss(&trial), &best) {
             (after, _) if after < best.as_ref().map_or(before, |best| best.0) => best = Some((after, trial)),
@@ -128,5 +108,5 @@ fn truncated(objective: &Objective, theta: &mut Vec<f64>) -> Result<(f64, f64), 
     }
     let (after, best) = best.ok_or(Stop::NoDescent)?;
     *theta = best;
-    Ok((before, after))
+    Ok(after)
 }

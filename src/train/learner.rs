@@ -1,6 +1,5 @@
 //! One network in training: its points, the balance of its loss, and its optimiser.
 
-use rand::RngExt;
 use serde::{Deserialize, Serialize};
 use tch::Kind;
 
@@ -40,7 +39,6 @@ pub struct Learner {
     /// The wavenumber at which the boundary's and the interior's residuals are to count alike.
     pub wavenumber: f64,
     optimizer: Optimizer,
-    exacting: bool,
     pub epoch: usize,
     /// In the script's units.
     pub loss: f64,
@@ -56,15 +54,13 @@ impl Learner {
         task: &Task,
         plan: Plan,
         (seed, id): (u64, usize),
-        exacting: bool,
         uniform: bool,
     ) -> Self {
         let network = design(context, task, plan, &mut stream(seed, Purpose::Weights, id, 0));
         let mut learner = Self {
             id,
             seed,
-            optimizer: Optimizer::new(plan, 0, &network.parameters, exacting),
-            exacting,
+            optimizer: Optimizer::new(plan, 0, network.parameters.len()),
             network,
             points: Vec::new(),
             mixtures: vec![None; context.regions.len()],
@@ -75,13 +71,6 @@ impl Learner {
             stop: None,
             changes: 0,
         };
-        if learner.optimizer.truncates() {
-            // From a zero head the first undamped step makes the head huge, and none after it helps.
-            let (network, mut rng) = (&mut learner.network, stream(seed, Purpose::Weights, id, usize::MAX));
-            network.initialise(tune("SS", 1.5), &mut rng);
-            let width = network.architecture.width;
-            network.head_mut()[..width].fill_with(|| tune("SH", 2.5) * rng.random_range(-1.0..1.0) / (width as f64).sqrt());
-        }
         let counts = counts(context, plan.points(learner.network.parameters.len()), None);
         let scattered = plan.is_gauss_newton() && plan.given.train == Default::default() && !uniform;
         learner.points = (counts.into_iter().enumerate())
@@ -173,10 +162,10 @@ impl Learner {
             && plan.optimizer() != crate::settings::Optimizer::Adam
         {
             self.keep_best(context, plan);
-            self.optimizer = Optimizer::new(plan, self.epoch, &self.network.parameters, self.exacting);
+            self.optimizer = Optimizer::new(plan, self.epoch, self.network.parameters.len());
         }
         let mut theta = self.network.parameters.clone();
-        let result = self.optimizer.step(objective, &mut theta, plan.learning_rate(self.epoch));
+        let result = self.optimizer.step(objective, &mut theta, plan, self.epoch);
         match result.and_then(|loss| {
             Stop::unless_finite(loss * self.unit(context, plan) + 0.0 * theta.iter().sum::<f64>())
         }) {
@@ -206,7 +195,7 @@ impl Learner {
         self.network = self.network.widened(width, plan.spread(), &mut rng);
         if tune("REAIM", 1.0) > 0.0 { aim(context, task, &mut self.network, new_units, &mut rng); }
         if !matches!(self.optimizer, Optimizer::GaussNewton(_)) {
-            self.optimizer = Optimizer::new(plan, self.epoch, &self.network.parameters, false);
+            self.optimizer = Optimizer::new(plan, self.epoch, self.network.parameters.len());
         }
         self.forget_loss();
     }

@@ -6,7 +6,7 @@ use super::adam::Adam;
 use super::gauss_newton::GaussNewton;
 use super::lbfgs::Lbfgs;
 use super::{Objective, Plan};
-use crate::settings::{self, Step};
+use crate::settings;
 
 /// An optimiser's state.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -41,32 +41,22 @@ impl fmt::Display for Stop {
 }
 
 impl Optimizer {
-    /// The optimiser for this epoch, starting at `theta`. `exacting` says that a very low loss is wanted.
-    pub fn new(plan: Plan, epoch: usize, theta: &[f64], exacting: bool) -> Self {
-        let train = &plan.given.train;
-        match (plan.optimizer(), train.step) {
-            _ if epoch < train.warmup => Self::Adam(Adam::new(theta.len())),
-            (settings::Optimizer::Adam, _) => Self::Adam(Adam::new(theta.len())),
-            (settings::Optimizer::Lbfgs, _) => Self::Lbfgs(Lbfgs::default()),
-            (_, Some(Step::Svd)) => Self::GaussNewton(GaussNewton::Truncated),
-            // An SVD costs ten damped steps, and more for a larger network.
-            (_, None) if exacting && theta.len() <= 600 => {
-                Self::GaussNewton(GaussNewton::Trial { start: theta.to_vec(), slow_steps: 0 })
-            }
-            _ => Self::GaussNewton(GaussNewton::damped()),
+    /// The optimiser for this epoch, for `size` parameters.
+    pub fn new(plan: Plan, epoch: usize, size: usize) -> Self {
+        match plan.optimizer() {
+            _ if epoch < plan.given.train.warmup => Self::Adam(Adam::new(size)),
+            settings::Optimizer::Adam => Self::Adam(Adam::new(size)),
+            settings::Optimizer::Lbfgs => Self::Lbfgs(Lbfgs::default()),
+            settings::Optimizer::GaussNewton => Self::GaussNewton(GaussNewton::new()),
         }
     }
 
-    pub fn step(&mut self, objective: &Objective, theta: &mut Vec<f64>, rate: f64) -> Result<f64, Stop> {
+    pub fn step(&mut self, objective: &Objective, theta: &mut Vec<f64>, plan: Plan, epoch: usize) -> Result<f64, Stop> {
         match self {
-            Self::Adam(adam) => adam.step(objective, theta, rate),
+            Self::Adam(adam) => adam.step(objective, theta, plan.learning_rate(epoch)),
             Self::Lbfgs(lbfgs) => lbfgs.step(&|theta| objective.loss_and_gradient(theta), theta),
-            Self::GaussNewton(gauss_newton) => gauss_newton.step(objective, theta),
+            Self::GaussNewton(gauss_newton) => gauss_newton.step(objective, theta, plan.given.train.step),
         }
-    }
-
-    pub fn truncates(&self) -> bool {
-        matches!(self, Self::GaussNewton(GaussNewton::Truncated | GaussNewton::Trial { .. }))
     }
 
     /// Forgets what held only for the loss as it was.

@@ -26,7 +26,7 @@ fn with_learner(text: &str, test: impl FnOnce(&Context, Plan, Learner, Objective
     let background = Fields::none(&context.engine);
     let task = Task { equation: &case.problem.equation, field: Field::U, poles: &[], background, pins: &[] };
     let plan = Plan { given: &case.settings.primal, dim: 2 };
-    let learner = Learner::new(&context, &task, plan, (0, 0), false, false);
+    let learner = Learner::new(&context, &task, plan, (0, 0), false);
     let objective = learner.objective(&context, &task, plan);
     test(&context, plan, learner, objective);
 }
