@@ -36,10 +36,18 @@ impl Residual {
 }
 
 /// Local amplitudes of the error that a source, or a misfit of the flux, causes. Their squares add up to its energy.
-pub(super) fn source_modes(context: &Context, stability: &Stability, points: &Points, partition: &Partition, values: &[f64]) -> Vec<f64> {
+pub(super) fn source_modes(
+    context: &Context,
+    stability: &Stability,
+    points: &Points,
+    partition: &Partition,
+    values: &[f64],
+) -> Vec<f64> {
     let inside = points.normal.is_empty();
     let moments = |cell: &[usize]| {
-        cell.iter().fold((0.0, 0.0), |(measure, mass), &i| (measure + points.weight[i], mass + points.weight[i] * values[i]))
+        cell.iter().fold((0.0, 0.0), |(measure, mass), &i| {
+            (measure + points.weight[i], mass + points.weight[i] * values[i])
+        })
     };
     // Each Haar coefficient has about the Poincaré constant of its cell, and the mean that of the domain.
     let details = partition.splits.iter().map(|split| {
@@ -57,7 +65,8 @@ pub(super) fn source_modes(context: &Context, stability: &Stability, points: &Po
 /// The same for a misfit of Dirichlet data, from its [`misfit_energy`].
 pub(super) fn misfit_modes(points: &Points, misfit: &[f64], density: &[f64]) -> Vec<f64> {
     // The data's own derivative may be undefined at a point where the data is not.
-    let mode = |((w, b), d): ((&f64, &f64), &f64)| if d.is_finite() { (w * d).sqrt().copysign(*b) } else { 0.0 };
+    let mode =
+        |((w, b), d): ((&f64, &f64), &f64)| if d.is_finite() { (w * d).sqrt().copysign(*b) } else { 0.0 };
     points.weight.iter().zip(misfit).zip(density).map(mode).collect()
 }
 
@@ -72,7 +81,9 @@ pub(super) fn misfit_energy(context: &Context, equation: &Equation, field: Field
     let outward: Expr = (0..dim).map(|i| &gradient[i] * normal(i)).sum();
     let tangential: Expr = (0..dim).map(|i| (&gradient[i] - &outward * normal(i)).pow(2.0)).sum();
     let drift: Expr = primal.convection(Field::U, dim).iter().map(|b| (b / a).pow(2.0)).sum();
-    let decay = drift + (primal.reaction(Field::U) / a).apply(Unary::Abs) + lowest_wavenumber(context, region).powi(2);
+    let decay = drift
+        + (primal.reaction(Field::U) / a).apply(Unary::Abs)
+        + lowest_wavenumber(context, region).powi(2);
     a * misfit.apply(Unary::Abs)
         * (tangential * FRAC_PI_2.powi(2) + decay * misfit.pow(2.0)).apply(Unary::Sqrt)
 }
@@ -81,6 +92,7 @@ pub(super) fn misfit_energy(context: &Context, equation: &Equation, field: Field
 fn lowest_wavenumber(context: &Context, region: Region) -> f64 {
     let dim = context.dim() as f64;
     let thin = 2.0 * context.surface() / (dim * context.volume());
-    let small = if dim > 1.0 { 2.0 * context.problem.domain.measure(region).powf(-1.0 / (dim - 1.0)) } else { 0.0 };
+    let small =
+        if dim > 1.0 { 2.0 * context.problem.domain.measure(region).powf(-1.0 / (dim - 1.0)) } else { 0.0 };
     context.length.recip().max(thin).max(small)
 }

@@ -40,8 +40,14 @@ pub fn estimate(
     let mut rules: Vec<Points> = Vec::new();
     for (k, &region) in context.regions.iter().enumerate() {
         let share = if k == 0 { 0.5 } else { 0.5 / (context.regions.len() - 1) as f64 };
-        let Integrals { value, uncertainty, points, samples } =
-            integrate(context, adjoint, fields, k, share * accuracy.relative * scale.max(1e-2 * response), accuracy);
+        let Integrals { value, uncertainty, points, samples } = integrate(
+            context,
+            adjoint,
+            fields,
+            k,
+            share * accuracy.relative * scale.max(1e-2 * response),
+            accuracy,
+        );
         eta += value[0];
         quadrature += uncertainty[0];
         eta_modulus += integral(&points, samples[0].iter().map(|v| v.abs()));
@@ -87,7 +93,9 @@ pub fn estimate(
     let remoteness = (largest(low).max(largest(high)) / (2.0 * context.radius())).max(1.0);
     let bar = Bar {
         product: UNALIGNED * error * dual.error() + ALIGNED * stability.amplification * overlap,
-        primal: second_order + (UNALIGNED + ALIGNED) * error * neglected + corner_part(context, adjoint, fields),
+        primal: second_order
+            + (UNALIGNED + ALIGNED) * error * neglected
+            + corner_part(context, adjoint, fields),
         quadrature,
         hidden: hidden.min(1e300),
         round_off: round_off(context) * (scale.max(response) * remoteness + eta_modulus),
@@ -124,8 +132,7 @@ fn integrate(
     if problem.equation.is_dirichlet(region) {
         exprs.extend(equations.map(|(equation, field)| misfit_energy(context, equation, field, region)));
     }
-    let tolerances =
-        |moduli: &[f64]| vec![tolerance, 0.5 * moduli[1], 0.5 * moduli[2]];
+    let tolerances = |moduli: &[f64]| vec![tolerance, 0.5 * moduli[1], 0.5 * moduli[2]];
     context.quadratures[k].integrate(
         &|points| fields.columns(&exprs, points),
         &tolerances,

@@ -15,7 +15,8 @@ use crate::train::{Context, Purpose, pole_lifts, stream};
 const FINE: Accuracy = Accuracy { relative: 1e-12, budget: 200_000, seed: 0 };
 
 fn function(dim: usize, text: &str) -> Network {
-    let case = case(&format!("domain = box(2..3, dim = {dim})\nexact = {text}\nf = -laplace(exact)\ng = exact"));
+    let case =
+        case(&format!("domain = box(2..3, dim = {dim})\nexact = {text}\nf = -laplace(exact)\ng = exact"));
     Network::exactly(dim, case.truth.exact.unwrap())
 }
 
@@ -39,7 +40,13 @@ fn estimate_for(context: &Context, u: &Network, z: &Network) -> (Estimate, Adjoi
 fn integrate(context: &Context, fields: Fields, integrand: impl Fn(Region) -> Expr) -> f64 {
     let of_region = |(&region, rule): (&Region, &crate::geometry::Quadrature)| {
         let expr = [integrand(region)];
-        rule.integrate(&|points: &Points| fields.columns(&expr, points), &|size| vec![1e-11 * size[0]], 50_000, 0).value[0]
+        rule.integrate(
+            &|points: &Points| fields.columns(&expr, points),
+            &|size| vec![1e-11 * size[0]],
+            50_000,
+            0,
+        )
+        .value[0]
     };
     context.regions.iter().zip(&context.quadratures).map(of_region).sum()
 }
@@ -56,11 +63,17 @@ fn with_an_exact_adjoint_strong_is_the_true_error() {
         (2, "polygon([0, 0], [0, 1], [1, 0])", "x*y*(1 - x - y)"),
         (2, "box(-1..1, -1..1) - disc(radius = 0.5)", "(1 - x^2)*(1 - y^2)*(x^2 + y^2 - 0.25)"),
     ] {
-        let case = case(&format!("domain = {domain}\nexact = 1 + sin(sum(pos))\nf = -laplace(exact)\ng = exact\nj = -laplace({z})"));
+        let case = case(&format!(
+            "domain = {domain}\nexact = 1 + sin(sum(pos))\nf = -laplace(exact)\ng = exact\nj = -laplace({z})"
+        ));
         let (context, u) = (context(&case), Network::arbitrary(dim, Kind::Resnet, Activation::Tanh, 3));
         let (found, _) = estimate_for(&context, &u, &function(dim, z));
         let error = true_goal(&case, &context) - found.network_value;
-        assert!(error.abs() > 1e-3 && (found.eta - error).abs() < 1e-8, "{domain}: {} for {error}", found.eta);
+        assert!(
+            error.abs() > 1e-3 && (found.eta - error).abs() < 1e-8,
+            "{domain}: {} for {error}",
+            found.eta
+        );
     }
 }
 
@@ -73,7 +86,8 @@ fn the_fundamental_solution_gives_point_values() {
         let (context, u) = (context(&case), Network::arbitrary(dim, Kind::Mlp, Activation::Sin, 4));
         let mut z = Network::exactly(dim, 0.0.into());
         z.lifts = pole_lifts(&context, &[(vec![0.0; dim], 2.0.into())]);
-        z.head_mut()[1] = -Fields::primal(&context.engine, &z).column(&Field::U.value().into(), &context.probes[1])[0];
+        z.head_mut()[1] =
+            -Fields::primal(&context.engine, &z).column(&Field::U.value().into(), &context.probes[1])[0];
         let (found, _) = estimate_for(&context, &u, &z);
         assert!((found.value() - 2.0).abs() < 1e-7 && found.eta.abs() > 1e-2, "{dim}: {}", found.value());
     }
@@ -81,9 +95,13 @@ fn the_fundamental_solution_gives_point_values() {
 
 #[test]
 fn with_an_exact_adjoint_simple_is_the_penalised_error() {
-    for (domain, z, lambda) in [("box(-1..1, -1..1)", "cos(x)*cos(y)", 1f64.tan()), ("disc(radius = 1)", "1.2 - x^2 - y^2", 10.0)] {
+    for (domain, z, lambda) in
+        [("box(-1..1, -1..1)", "cos(x)*cos(y)", 1f64.tan()), ("disc(radius = 1)", "1.2 - x^2 - y^2", 10.0)]
+    {
         // ∂ₙz + λz = 0, and `penalised` has ∂ₙu + λ(u − g) = 0.
-        let data = format!("f = -laplace(penalised)\non x > -2: u = penalised + dn(penalised)/{lambda}\nj = -laplace({z})");
+        let data = format!(
+            "f = -laplace(penalised)\non x > -2: u = penalised + dn(penalised)/{lambda}\nj = -laplace({z})"
+        );
         let case = case(&format!("domain = {domain}\nlet penalised = exp(x)*y + x^2\n{data}"));
         let (context, u) = (context(&case), Network::arbitrary(2, Kind::Mlp, Activation::Gelu, 5));
         let error = goal_of(&context, &function(2, "exp(x)*y + x^2")) - goal_of(&context, &u);
@@ -126,9 +144,18 @@ fn greens_identity_holds_for_random_problems() {
             format!("({a} + sin({b}*x + {c}*y + {d}))")
         };
         let [a, bx, by, c, alpha, j, p, q, flow, solution, e, z] = [(); 12].map(|()| smooth());
-        let domain = ["box(0..1, -1..1)", "polygon([0, -1], [2, 0], [0, 1])", "disc(radius = 1) & box(0..2, -2..2)"][seed as usize % 3];
-        let nonlinear = ["0", "v^3 + v*dot([1, 2], grad(v))", "dot([1, 1], grad(v))^2", "dot(grad(v), grad(v))"][seed as usize % 4];
-        let operator = |v: &str| format!("-div((3 + {a})*grad(v)) + dot([{bx}, {by}], grad(v)) + {c}*v + {nonlinear}").replace("div", "D").replace('v', v).replace('D', "div");
+        let domain =
+            ["box(0..1, -1..1)", "polygon([0, -1], [2, 0], [0, 1])", "disc(radius = 1) & box(0..2, -2..2)"]
+                [seed as usize % 3];
+        let nonlinear =
+            ["0", "v^3 + v*dot([1, 2], grad(v))", "dot([1, 1], grad(v))^2", "dot(grad(v), grad(v))"]
+                [seed as usize % 4];
+        let operator = |v: &str| {
+            format!("-div((3 + {a})*grad(v)) + dot([{bx}, {by}], grad(v)) + {c}*v + {nonlinear}")
+                .replace("div", "D")
+                .replace('v', v)
+                .replace('D', "div")
+        };
         let case = case(&format!(
             "domain = {domain}\nexact = {solution}\nequation: {} = {}\ng = exact
             on x == 0: 2*dn(u) + {alpha}*u + u^3 = 2*dn(exact) + {alpha}*exact + exact^3
@@ -143,11 +170,19 @@ fn greens_identity_holds_for_random_problems() {
         let dn = (0..2).map(|i| e.d(i) * crate::expr::Var::Normal(i)).sum::<Expr>();
         let remainder = integrate(&context, Fields::new(&context.engine, &u, &z), |region| {
             let residual = adjoint.equation.residual(region, Field::Z, 2);
-            if adjoint.equation.is_dirichlet(region) { residual * &adjoint.equation.diffusion * &dn } else { -(residual * &e) }
+            if adjoint.equation.is_dirichlet(region) {
+                residual * &adjoint.equation.diffusion * &dn
+            } else {
+                -(residual * &e)
+            }
         });
         let error = true_goal(&case, &context) - found.network_value;
         let size = error.abs() + found.eta.abs() + remainder.abs();
-        assert!(size > 0.1 * small && (error - found.eta - remainder).abs() < 1e-4 * size, "{seed}: {error} {} {remainder}", found.eta);
+        assert!(
+            size > 0.1 * small && (error - found.eta - remainder).abs() < 1e-4 * size,
+            "{seed}: {error} {} {remainder}",
+            found.eta
+        );
     }
 }
 

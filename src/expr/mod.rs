@@ -4,8 +4,8 @@
 mod derivative;
 mod display;
 mod graph;
-mod interval;
 mod hoist;
+mod interval;
 mod op;
 mod simplify;
 mod tape;

@@ -63,7 +63,9 @@ impl Goal {
     }
 
     pub fn has_flux(&self) -> bool {
-        self.terms.iter().any(|term| matches!(term, Term::Boundary(_, q) if q.depends_on(|v| v == Field::U.dn())))
+        self.terms
+            .iter()
+            .any(|term| matches!(term, Term::Boundary(_, q) if q.depends_on(|v| v == Field::U.dn())))
     }
 
     /// Whether J′(u) is the same for every u.

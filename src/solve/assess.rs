@@ -30,12 +30,15 @@ impl Solver {
             true => *self.stability.get_or_init(|| Stability::new(context, u)),
             false => Stability::new(context, u),
         };
-        let last_word = self.settings.tolerance.unwrap_or(if self.can_train(Who::Primal) { 0.0 } else { f64::MAX });
+        let last_word =
+            self.settings.tolerance.unwrap_or(if self.can_train(Who::Primal) { 0.0 } else { f64::MAX });
         let mut estimates = Vec::new();
         for goal in 0..self.context.problem.goals.len() {
             // Fine enough for the tolerance and the controller or, with no tolerance, for η in the history.
             let share = |last: &Estimate| match self.settings.tolerance {
-                Some(tolerance) => ((0.05 * last.bar.product).min(0.01 * last.eta.abs()) / last.scale).max(0.1 * tolerance),
+                Some(tolerance) => {
+                    ((0.05 * last.bar.product).min(0.01 * last.eta.abs()) / last.scale).max(0.1 * tolerance)
+                }
                 None => 0.003 * last.eta.abs() / last.scale,
             };
             let relative = self.state.estimates.get(goal).map_or(1e-3, share);
@@ -43,7 +46,12 @@ impl Solver {
             // A final bar should not be mostly the slack of that choice.
             let rest = found.bar.sum() - found.bar.quadrature;
             if rest <= last_word * found.scale && found.bar.quadrature > 0.3 * rest {
-                let finer = self.estimate(goal, &stability, 0.1 * rest / found.scale, first_budget(self.context.dim()).max(40_000))?;
+                let finer = self.estimate(
+                    goal,
+                    &stability,
+                    0.1 * rest / found.scale,
+                    first_budget(self.context.dim()).max(40_000),
+                )?;
                 found = if finer.bar.sum() < found.bar.sum() { finer } else { found };
             }
             if tune("TRACE", 0.0) > 0.0 {
@@ -92,13 +100,16 @@ impl Solver {
         Ok(())
     }
 
-    fn estimate(&mut self, index: usize, stability: &Stability, relative: f64, budget: usize) -> Result<Estimate, Ending> {
+    fn estimate(
+        &mut self,
+        index: usize,
+        stability: &Stability,
+        relative: f64,
+        budget: usize,
+    ) -> Result<Estimate, Ending> {
         let relative = if relative.is_finite() { relative.clamp(4.0 * f64::EPSILON, 1e-2) } else { 1e-6 };
-        let accuracy = Accuracy {
-            relative,
-            budget,
-            seed: self.settings.seed.wrapping_add(self.state.steps << 32),
-        };
+        let accuracy =
+            Accuracy { relative, budget, seed: self.settings.seed.wrapping_add(self.state.steps << 32) };
         let (context, goal) = (&self.context, &self.context.problem.goals[index]);
         let failure =
             |what| Ending::new(Status::Failed, format!("{what} of the goal {} is not finite", goal.name));
@@ -181,7 +192,7 @@ impl Solver {
         let rows = context.problem.goals.iter().zip(&self.state.estimates).enumerate().map(
             |(index, (goal, estimate))| {
                 // A flux is not defined on the energy space in which the paper works.
-            let paper = (context.problem.has_energy() && !goal.has_flux()).then(|| {
+                let paper = (context.problem.has_energy() && !goal.has_flux()).then(|| {
                     let (z, penalty) = (self.state.adjoint_network(index), self.penalty());
                     let localiser = localiser(context, goal, &estimate.weights, u, penalty);
                     Paper::new(

@@ -22,7 +22,8 @@ impl Solver {
     /// The ending, if the tolerance is met.
     pub(super) fn verdict(&self) -> Option<Ending> {
         let (tolerance, answer) = (self.settings.tolerance?, self.state.answer.as_ref()?);
-        let met = self.state.primal.learner.epoch > 0 && answer.estimates.iter().all(|estimate| estimate.relative() <= tolerance);
+        let met = self.state.primal.learner.epoch > 0
+            && answer.estimates.iter().all(|estimate| estimate.relative() <= tolerance);
         met.then(|| {
             Ending::new(
                 Status::Converged,
@@ -79,7 +80,12 @@ impl Solver {
         let promise = |&who: &Who| match who {
             Who::Primal if !bar.holds || bar.primal > bar.product => f64::INFINITY,
             // η is worth little until the adjoint has its first two digits.
-            Who::Adjoint(_) if self.relative_errors(goal)[1] > tune("FIRST", 0.01) && self.state.trainee(who).is_some_and(|t| t.reviewed < 3 * self.plan(who).round()) => f64::MAX,
+            Who::Adjoint(_)
+                if self.relative_errors(goal)[1] > tune("FIRST", 0.01)
+                    && self.state.trainee(who).is_some_and(|t| t.reviewed < 3 * self.plan(who).round()) =>
+            {
+                f64::MAX
+            }
             _ => self.promise(who),
         };
         candidates.max_by(|a, b| promise(a).total_cmp(&promise(b))).map(Action::Train).or(refine)

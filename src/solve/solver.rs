@@ -13,7 +13,6 @@ use crate::problem::{Adjoint, Problem, Truth};
 use crate::settings::{Indicator, Mode, Settings};
 use crate::train::{Context, Learner, Objective, Plan, Stop, Task, jumps};
 
-
 pub struct Solver {
     pub(super) context: Context,
     pub(super) settings: Settings,

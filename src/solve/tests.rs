@@ -23,7 +23,9 @@ fn solve(text: &str) -> Outcome {
 
 /// The history without its times.
 fn rows(events: &[Event]) -> Vec<Row> {
-    let rows = events.iter().flat_map(|event| if let Event::Logged(rows) = event { rows.clone() } else { Vec::new() });
+    let rows = events
+        .iter()
+        .flat_map(|event| if let Event::Logged(rows) = event { rows.clone() } else { Vec::new() });
     rows.map(|row| Row { seconds: 0.0, ..row }).collect()
 }
 
@@ -44,10 +46,14 @@ fn a_seed_gives_the_same_numbers_and_another_does_not() {
 
 #[test]
 fn runs_that_differ_in_resampling_share_their_start() {
-    let history = |how: &str| rows(&run(&mut solver(&format!("{SMALL}{ADAM}resample {{ at = 20, candidates = 1000, {how} }}"))));
+    let history = |how: &str| {
+        rows(&run(&mut solver(&format!("{SMALL}{ADAM}resample {{ at = 20, candidates = 1000, {how} }}"))))
+    };
     let mut seen = vec![history("indicator = none")];
-    let indicators = ["strong", "localized", "simple", "residual", "uniform"].map(|name| format!("indicator = {name}"));
-    let options = ["floor = 0", "weighted = true", "weighted = false, floor = 0.5", "boundary = false", "mode = add"];
+    let indicators =
+        ["strong", "localized", "simple", "residual", "uniform"].map(|name| format!("indicator = {name}"));
+    let options =
+        ["floor = 0", "weighted = true", "weighted = false, floor = 0.5", "boundary = false", "mode = add"];
     for how in indicators.iter().map(String::as_str).chain(options) {
         let rows = history(how);
         assert_eq!(rows.iter().map(|row| row.epoch).collect::<Vec<_>>(), [0, 10, 20, 30, 40]);
@@ -59,31 +65,52 @@ fn runs_that_differ_in_resampling_share_their_start() {
 
 #[test]
 fn periodic_resampling_adds_points() {
-    let events = run(&mut solver(&format!("{SMALL}{ADAM}resample {{ every = 15, mode = add, count = 30, boundary = false }}")));
+    let events = run(&mut solver(&format!(
+        "{SMALL}{ADAM}resample {{ every = 15, mode = add, count = 30, boundary = false }}"
+    )));
     assert_eq!(point_counts(&events), [[0, 100, 40], [15, 130, 40], [30, 160, 40]]);
 }
 
 #[test]
 fn the_controller_keeps_what_the_script_sets() {
-    let mut solver = solver(&format!("{SMALL}network {{ width = 3 }}\nadjoint {{ width = 4 }}\ntrain {{ interior = 70, boundary = 30 }}\ntolerance = 1e-12"));
+    let mut solver = solver(&format!(
+        "{SMALL}network {{ width = 3 }}\nadjoint {{ width = 4 }}\ntrain {{ interior = 70, boundary = 30 }}\ntolerance = 1e-12"
+    ));
     let counts = point_counts(&run(&mut solver));
     assert!(counts.len() > 1 && counts.iter().all(|count| count[1..] == [70, 30]), "{counts:?}");
-    assert_eq!([&solver.state.primal.learner.network, &solver.state.adjoint_network(0)].map(|n| n.architecture.width), [3, 4]);
+    assert_eq!(
+        [&solver.state.primal.learner.network, &solver.state.adjoint_network(0)]
+            .map(|n| n.architecture.width),
+        [3, 4]
+    );
     let (outcome, _) = solver.conclude();
     assert_eq!(outcome.status, Status::NotConverged);
     assert!(outcome.advice.unwrap().contains("width"));
-    assert!((outcome.goals[0].value - 4.0 / std::f64::consts::PI.powi(2)).abs() <= outcome.goals[0].error_bar);
+    assert!(
+        (outcome.goals[0].value - 4.0 / std::f64::consts::PI.powi(2)).abs() <= outcome.goals[0].error_bar
+    );
 }
 
 #[test]
 fn known_answers_change_nothing_but_the_report() {
     let answer = |line: &str| {
         let outcome = solve(&format!("{SMALL}tolerance = 1e-4\n{line}"));
-        (outcome.goals[0].value, outcome.goals[0].error_bar, outcome.steps, outcome.goals[0].error, outcome.l2_error)
+        (
+            outcome.goals[0].value,
+            outcome.goals[0].error_bar,
+            outcome.steps,
+            outcome.goals[0].error,
+            outcome.l2_error,
+        )
     };
     let (plain, exact, wrong) = (answer(""), answer("exact = sin(pi*x)*sin(pi*y)"), answer("reference = 7"));
     assert!([exact, wrong].iter().all(|other| (other.0, other.1, other.2) == (plain.0, plain.1, plain.2)));
-    assert!(plain.3.is_none() && exact.3.unwrap().abs() <= exact.1 && exact.4.unwrap() < 1e-2 && wrong.3.unwrap() > 6.0);
+    assert!(
+        plain.3.is_none()
+            && exact.3.unwrap().abs() <= exact.1
+            && exact.4.unwrap() < 1e-2
+            && wrong.3.unwrap() > 6.0
+    );
 }
 
 #[test]
@@ -93,12 +120,16 @@ fn units_do_not_matter() {
         (outcome.goals[0].value / (f * size.powi(4)), outcome.epochs)
     };
     let (metres, micrometres) = (relative(1.0, 1.0), relative(1e-6, 3e20));
-    assert!((metres.0 - micrometres.0).abs() < 1e-10 && metres.1 == micrometres.1, "{metres:?} {micrometres:?}");
+    assert!(
+        (metres.0 - micrometres.0).abs() < 1e-10 && metres.1 == micrometres.1,
+        "{metres:?} {micrometres:?}"
+    );
 }
 
 #[test]
 fn a_checkpoint_at_any_step_leads_to_the_same_end() {
-    let text = "domain = box(0..1)\nequation: -laplace(u) + u^3 = 10*sin(9*x)\ngoal p = u(0.3)^2\ntolerance = 1e-7";
+    let text =
+        "domain = box(0..1)\nequation: -laplace(u) + u^3 = 10*sin(9*x)\ngoal p = u(0.3)^2\ntolerance = 1e-7";
     let (case, mut solver) = (case(text), solver(text));
     let mut events = Vec::new();
     while let Some(step) = solver.step() {
@@ -119,7 +150,10 @@ fn awkward_goals_stay_inside_their_bars() {
     for (lines, truth) in [
         ("goal on_the_data = u(1, 0.5)", e * 0.5f64.sin()),
         ("on x == 1: dn(u) = e*sin(y)\ngoal on_a_free_side = u(1, 0.5)", e * 0.5f64.sin()),
-        ("on x == 1: dn(u) = e*sin(y)\non y == 1: dn(u) = exp(x)*cos(1)\ngoal in_a_corner = u(1, 1)", e * sin),
+        (
+            "on x == 1: dn(u) = e*sin(y)\non y == 1: dn(u) = exp(x)*cos(1)\ngoal in_a_corner = u(1, 1)",
+            e * sin,
+        ),
         ("goal energy = integral(dot(grad(u), grad(u)))", (e * e - 1.0) / 2.0),
         ("goal slope = integral(dot([1, 0], grad(u)), over = x < 0.5)", (e.sqrt() - 1.0) * (1.0 - cos)),
         ("goal quotient = u(0.5, 0.5)/average(u)", e.sqrt() * 0.5f64.sin() / ((e - 1.0) * (1.0 - cos))),
@@ -133,8 +167,14 @@ fn awkward_goals_stay_inside_their_bars() {
 #[test]
 fn a_kink_in_u_is_not_taken_for_a_line() {
     let text = "domain = box(0..1)\nf = pi^2*sin(pi*x)\ngoal warm = integral(max(u - 0.5, 0))";
-    let goal = solve(&format!("{text}\nnetwork {{ width = 2, layers = 1, features = none }}\nstep_limit = 6")).goals.remove(0);
-    assert!((goal.value - (3f64.sqrt() / std::f64::consts::PI - 1.0 / 3.0)).abs() <= goal.error_bar, "{goal:?}");
+    let goal =
+        solve(&format!("{text}\nnetwork {{ width = 2, layers = 1, features = none }}\nstep_limit = 6"))
+            .goals
+            .remove(0);
+    assert!(
+        (goal.value - (3f64.sqrt() / std::f64::consts::PI - 1.0 / 3.0)).abs() <= goal.error_bar,
+        "{goal:?}"
+    );
 }
 
 #[test]

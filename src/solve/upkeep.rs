@@ -125,7 +125,6 @@ impl Solver {
             trainee.learner.wavenumber = (trainee.learner.wavenumber * wavenumber).sqrt();
         }
         if let Some(width) = width {
-            
             trainee.slow_rounds = 0;
             events.push(Event::Decided(format!("{name} has stalled, and grows to a width of {width}")));
         }

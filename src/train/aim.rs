@@ -17,10 +17,15 @@ const STEEPEST: f64 = 12.0;
 /// varies. From a smooth start, training takes very long to find a narrow peak.
 pub fn aim(context: &Context, task: &Task, network: &mut Network, units: Range<usize>, rng: &mut ChaCha8Rng) {
     let (dim, fan_in, width) = (context.dim(), network.inputs.len(), network.architecture.width);
-    let (fields, residual) = (task.background.with(task.field, network), task.equation.residual(Region::Interior, task.field, dim));
+    let (fields, residual) = (
+        task.background.with(task.field, network),
+        task.equation.residual(Region::Interior, task.field, dim),
+    );
     let pool = context.quadratures[0].scatter(4000, rng);
     let values = fields.column(&residual, &pool);
-    let Ok(density) = WeightedIndex::new(values.iter().zip(&pool.weight).map(|(r, w)| r.abs() * w)) else { return };
+    let Ok(density) = WeightedIndex::new(values.iter().zip(&pool.weight).map(|(r, w)| r.abs() * w)) else {
+        return;
+    };
     let chosen: Vec<usize> = (0..units.len().max(64)).map(|_| rng.sample(&density)).collect();
     let anchors = pool.select(chosen.iter().copied());
 
@@ -38,7 +43,8 @@ pub fn aim(context: &Context, task: &Task, network: &mut Network, units: Range<u
     let wavenumber = wavenumbers[wavenumbers.len() / 2];
 
     let channels = Scaled::channels(&network.inputs, &anchors.x, dim, Order::Gradient);
-    let inputs = |channel: usize, anchor: usize| &channels[(channel * anchors.len() + anchor) * fan_in..][..fan_in];
+    let inputs =
+        |channel: usize, anchor: usize| &channels[(channel * anchors.len() + anchor) * fan_in..][..fan_in];
     // A layer along a face or a sphere, or a peak, is a function of one input.
     let alignment = |input: usize, anchor: usize| {
         let gradient: Vec<f64> = (1..=dim).map(|channel| inputs(channel, anchor)[input]).collect();
@@ -47,10 +53,14 @@ pub fn aim(context: &Context, task: &Task, network: &mut Network, units: Range<u
     };
     let aligned = |input: usize, anchor: usize| alignment(input, anchor) > 0.98;
     let mut leaders: Vec<usize> = (0..fan_in).collect();
-    leaders.retain(|&input| 5 * (0..chosen.len()).filter(|&anchor| aligned(input, anchor)).count() > chosen.len());
+    leaders.retain(|&input| {
+        5 * (0..chosen.len()).filter(|&anchor| aligned(input, anchor)).count() > chosen.len()
+    });
     for (anchor, unit) in units.enumerate() {
         let row = &mut network.parameters[unit * fan_in..][..fan_in];
-        let steepness = |row: &[f64]| (1..=dim).map(|channel| dot(row, inputs(channel, anchor)).powi(2)).sum::<f64>().sqrt();
+        let steepness = |row: &[f64]| {
+            (1..=dim).map(|channel| dot(row, inputs(channel, anchor)).powi(2)).sum::<f64>().sqrt()
+        };
         let leading = leaders.iter().copied().rfind(|&input| aligned(input, anchor));
         let weight = |input: usize| match leading {
             Some(leading) => f64::from(input == leading),

@@ -30,7 +30,12 @@ impl GaussNewton {
 
     /// Damping is the surer and by far the cheaper step. Left to choose, this turns to the truncated one
     /// where round-off in JᵀJ, and no longer the nonlinearity, is what holds damping back.
-    pub fn step(&mut self, objective: &Objective, theta: &mut Vec<f64>, step: Option<Step>) -> Result<f64, Stop> {
+    pub fn step(
+        &mut self,
+        objective: &Objective,
+        theta: &mut Vec<f64>,
+        step: Option<Step>,
+    ) -> Result<f64, Stop> {
         if step == Some(Step::Svd) {
             return truncated_step_search(objective, theta);
         }

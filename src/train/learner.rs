@@ -49,13 +49,7 @@ pub struct Learner {
 
 impl Learner {
     /// `uniform` asks for uniform points even where the data is narrow.
-    pub fn new(
-        context: &Context,
-        task: &Task,
-        plan: Plan,
-        (seed, id): (u64, usize),
-        uniform: bool,
-    ) -> Self {
+    pub fn new(context: &Context, task: &Task, plan: Plan, (seed, id): (u64, usize), uniform: bool) -> Self {
         let network = design(context, task, plan, &mut stream(seed, Purpose::Weights, id, 0));
         let mut learner = Self {
             id,
@@ -193,7 +187,9 @@ impl Learner {
         let mut rng = stream(self.seed, Purpose::Weights, self.id, self.changes);
         let new_units = self.network.architecture.width..width;
         self.network = self.network.widened(width, plan.spread(), &mut rng);
-        if tune("REAIM", 1.0) > 0.0 { aim(context, task, &mut self.network, new_units, &mut rng); }
+        if tune("REAIM", 1.0) > 0.0 {
+            aim(context, task, &mut self.network, new_units, &mut rng);
+        }
         if !matches!(self.optimizer, Optimizer::GaussNewton(_)) {
             self.optimizer = Optimizer::new(plan, self.epoch, self.network.parameters.len());
         }

@@ -22,8 +22,14 @@ pub struct Linearised<'a> {
 
 enum Space {
     /// With the blocks of J, where they are small enough to keep.
-    Parameters { gradient: Tensor, blocks: Vec<(usize, Shared)> },
-    Points { jacobian: Tensor, residual: Tensor },
+    Parameters {
+        gradient: Tensor,
+        blocks: Vec<(usize, Shared)>,
+    },
+    Points {
+        jacobian: Tensor,
+        residual: Tensor,
+    },
 }
 
 /// Adds the lower triangle of AᵀA to `gram`, a panel at a time, which about halves the work.
@@ -76,7 +82,9 @@ impl<'a> Linearised<'a> {
             }
             (gram, gradient, loss, kept)
         });
-        let sum = lanes.into_iter().reduce(|mut a, b| (a.0.g_add_(&b.0), a.1 + b.1, a.2 + b.2, a.3.into_iter().chain(b.3).collect()));
+        let sum = lanes.into_iter().reduce(|mut a, b| {
+            (a.0.g_add_(&b.0), a.1 + b.1, a.2 + b.2, a.3.into_iter().chain(b.3).collect())
+        });
         let (gram, gradient, loss, blocks) = sum.expect("there is a lane");
         Self { objective, theta, gram, loss, space: Space::Parameters { gradient, blocks } }
     }
@@ -127,8 +135,13 @@ impl Damped<'_> {
         let Linearised { objective, theta, space, .. } = self.linearised;
         match space {
             Space::Parameters { blocks, .. } => {
-                let parts = objective.engine.map(blocks, |(k, jacobian)| jacobian.tr().mv(&residuals[*k].to_kind(Kind::Double)));
-                let gradient = parts.into_iter().reduce(|a, b| a + b).unwrap_or_else(|| objective.pull_back(theta, residuals));
+                let parts = objective
+                    .engine
+                    .map(blocks, |(k, jacobian)| jacobian.tr().mv(&residuals[*k].to_kind(Kind::Double)));
+                let gradient = parts
+                    .into_iter()
+                    .reduce(|a, b| a + b)
+                    .unwrap_or_else(|| objective.pull_back(theta, residuals));
                 delta - self.solve(&(gradient + delta * self.mu))
             }
             Space::Points { jacobian, .. } => {

@@ -51,7 +51,13 @@ impl Optimizer {
         }
     }
 
-    pub fn step(&mut self, objective: &Objective, theta: &mut Vec<f64>, plan: Plan, epoch: usize) -> Result<f64, Stop> {
+    pub fn step(
+        &mut self,
+        objective: &Objective,
+        theta: &mut Vec<f64>,
+        plan: Plan,
+        epoch: usize,
+    ) -> Result<f64, Stop> {
         match self {
             Self::Adam(adam) => adam.step(objective, theta, plan.learning_rate(epoch)),
             Self::Lbfgs(lbfgs) => lbfgs.step(&|theta| objective.loss_and_gradient(theta), theta),

@@ -43,8 +43,11 @@ pub fn peaks(context: &Context, task: &Task) -> Vec<Peak> {
     let mut open: Vec<usize> = (0..pool.len()).filter(|&i| values[i].is_normal()).collect();
     open.sort_by(|&i, &j| values[j].total_cmp(&values[i]));
     let (tape, mut found) = (Tape::new([&source]), Vec::new());
-    while let Some(peak) = open.first().and_then(|&top| measure(&tape, pool.at(top), WIDEST * context.radius())) {
-        let distance = |i: usize| pool.at(i).iter().zip(&peak.center).map(|(x, c)| (x - c).powi(2)).sum::<f64>().sqrt();
+    while let Some(peak) =
+        open.first().and_then(|&top| measure(&tape, pool.at(top), WIDEST * context.radius()))
+    {
+        let distance =
+            |i: usize| pool.at(i).iter().zip(&peak.center).map(|(x, c)| (x - c).powi(2)).sum::<f64>().sqrt();
         open.retain(|&i| distance(i) > 5.0 * peak.radius);
         found.push(peak);
         if found.len() == MOST_PEAKS {
@@ -65,7 +68,9 @@ fn measure(source: &Tape, start: &[f64], widest: f64) -> Option<Peak> {
     // Midway between the points of half the height: that also finds the centre of a flat top.
     for axis in (0..start.len()).cycle().take(3 * start.len()) {
         let reach = |sign: f64| {
-            let mut outer = (0..28).map(|k| widest * 2f64.powi(k - 26)).find(|&t| height(&center, axis, sign * t) < 0.5)?;
+            let mut outer = (0..28)
+                .map(|k| widest * 2f64.powi(k - 26))
+                .find(|&t| height(&center, axis, sign * t) < 0.5)?;
             let mut inner = outer / 2.0;
             for _ in 0..45 {
                 let middle = (inner + outer) / 2.0;
@@ -80,5 +85,6 @@ fn measure(source: &Tape, start: &[f64], widest: f64) -> Option<Peak> {
     let radius = radii.iter().copied().fold(0.0, f64::max);
     let alone = |axis| [-4.0, -3.0, 3.0, 4.0].iter().all(|t| height(&center, axis, t * radius).abs() < 0.25);
     let round = radii.iter().all(|&r| r > radius / 3.0);
-    ((1e-7 * widest..=widest).contains(&radius) && round && (0..start.len()).all(alone)).then_some(Peak { center, radius })
+    ((1e-7 * widest..=widest).contains(&radius) && round && (0..start.len()).all(alone))
+        .then_some(Peak { center, radius })
 }

@@ -10,7 +10,9 @@ use crate::language::{Case, Script};
 use crate::network::{Engine, Fields, to_vec};
 
 pub fn case(text: &str) -> Case {
-    Script::parse("test.goal", text).and_then(|script| script.check()).unwrap_or_else(|error| panic!("{error}"))
+    Script::parse("test.goal", text)
+        .and_then(|script| script.check())
+        .unwrap_or_else(|error| panic!("{error}"))
 }
 
 pub fn context(case: &Case) -> Context {
@@ -59,7 +61,9 @@ fn samples_follow_their_density() {
 #[test]
 fn weighted_sums_are_unbiased() {
     let draw = Draw { floor: 0.1, weighted: true };
-    let sum = |points: &Points| first_coordinates(points).iter().zip(&points.weight).map(|(x, w)| w * (-3.0 * x).exp()).sum::<f64>();
+    let sum = |points: &Points| {
+        first_coordinates(points).iter().zip(&points.weight).map(|(x, w)| w * (-3.0 * x).exp()).sum::<f64>()
+    };
     let (mut replaced, mut added) = (0.0, 0.0);
     for seed in 0..200 {
         let (pool, mut rng) = (candidates(400, seed), stream(seed, Purpose::Resampling, 0, 0));
@@ -73,7 +77,10 @@ fn weighted_sums_are_unbiased() {
         added += sum(&all) / 200.0;
     }
     let truth = (1.0 - (-3.0f64).exp()) / 3.0;
-    assert!((replaced / truth - 1.0).abs() < 0.03 && (added / truth - 1.0).abs() < 0.03, "{replaced} {added} {truth}");
+    assert!(
+        (replaced / truth - 1.0).abs() < 0.03 && (added / truth - 1.0).abs() < 0.03,
+        "{replaced} {added} {truth}"
+    );
 }
 
 #[test]
@@ -85,29 +92,47 @@ fn parts_share_exactly_the_points_asked_for() {
 fn gradients_are_those_of_the_losses() {
     let problem = "domain = box(0..1, 0..1)\nequation: -div((1 + x)*grad(u)) + u^3 = 1\ng = x\non y == 1: dn(u) + u^2 = x\n";
     for method in ["pinn", "ritz"] {
-        with_learner(&format!("{problem}train {{ method = {method}, interior = 200, boundary = 50 }}"), |_, _, learner, objective| {
-            let direction: Vec<f64> = (0..learner.network.parameters.len()).map(|k| (k as f64).sin()).collect();
-            let at = |t: f64| learner.network.parameters.iter().zip(&direction).map(|(p, d)| p + t * d).collect::<Vec<_>>();
-            let loss = |t| objective.loss(&objective.residuals(&at(t)));
-            let (value, gradient) = objective.loss_and_gradient(&at(0.05));
-            let slope: f64 = gradient.iter().zip(&direction).map(|(g, d)| g * d).sum();
-            assert!((value / loss(0.05) - 1.0).abs() < 1e-12);
-            assert!(((loss(0.05 + 1e-6) - loss(0.05 - 1e-6)) / 2e-6 / slope - 1.0).abs() < 1e-6, "{method}");
-        });
+        with_learner(
+            &format!("{problem}train {{ method = {method}, interior = 200, boundary = 50 }}"),
+            |_, _, learner, objective| {
+                let direction: Vec<f64> =
+                    (0..learner.network.parameters.len()).map(|k| (k as f64).sin()).collect();
+                let at = |t: f64| {
+                    learner
+                        .network
+                        .parameters
+                        .iter()
+                        .zip(&direction)
+                        .map(|(p, d)| p + t * d)
+                        .collect::<Vec<_>>()
+                };
+                let loss = |t| objective.loss(&objective.residuals(&at(t)));
+                let (value, gradient) = objective.loss_and_gradient(&at(0.05));
+                let slope: f64 = gradient.iter().zip(&direction).map(|(g, d)| g * d).sum();
+                assert!((value / loss(0.05) - 1.0).abs() < 1e-12);
+                assert!(
+                    ((loss(0.05 + 1e-6) - loss(0.05 - 1e-6)) / 2e-6 / slope - 1.0).abs() < 1e-6,
+                    "{method}"
+                );
+            },
+        );
     }
 }
 
 #[test]
 fn the_damped_step_solves_its_equations_in_either_space() {
     for interior in [20, 900] {
-        let text = format!("{SQUARE}network {{ width = 10 }}\ntrain {{ interior = {interior}, boundary = 20 }}");
+        let text =
+            format!("{SQUARE}network {{ width = 10 }}\ntrain {{ interior = {interior}, boundary = 20 }}");
         with_learner(&text, |_, _, learner, objective| {
             let theta: Vec<f64> = learner.network.parameters.iter().map(|p| p + 0.05).collect();
             assert_eq!(objective.rows() < theta.len(), interior == 20);
             let (delta, _) = Linearised::new(&objective, &theta).damped(0.01).unwrap().step();
             let delta = crate::network::Shared(delta);
             // Jᵀ(r + Jδ) + μδ = 0
-            let lanes = objective.fold_jacobian(&theta, |blocks| blocks.map(|(_, j, r)| j.tr().mv(&(r + j.mv(&delta)))).collect::<Vec<_>>());
+            let lanes = objective.fold_jacobian(&theta, |blocks| {
+                blocks.map(|(_, j, r)| j.tr().mv(&(r + j.mv(&delta)))).collect::<Vec<_>>()
+            });
             let sum = lanes.into_iter().flatten().fold(&*delta * 0.01, |sum, part| sum + part);
             assert!(to_vec(&sum).iter().all(|v| v.abs() < 1e-9), "{interior}");
             assert!(truncated_step(&objective, &theta).is_some());
@@ -126,13 +151,17 @@ fn every_optimiser_lowers_the_loss() {
         ("step = svd", 40, 1e-7),
     ] {
         let problem = "domain = box(0..1, 0..1)\ng = sin(2*x + y)\nf = 5*g\nnetwork { width = 10, layers = 2, features = none }";
-        with_learner(&format!("{problem}\ntrain {{ interior = 300, boundary = 100, {train} }}"), |context, plan, mut learner, objective| {
-            let loss = |learner: &Learner| objective.loss(&objective.residuals(&learner.network.parameters));
-            let before = loss(&learner);
-            (0..epochs).for_each(|_| learner.train(context, &objective, plan));
-            learner.keep_best(context, plan);
-            assert!(loss(&learner) < factor * before, "{train}: {}", loss(&learner) / before);
-        });
+        with_learner(
+            &format!("{problem}\ntrain {{ interior = 300, boundary = 100, {train} }}"),
+            |context, plan, mut learner, objective| {
+                let loss =
+                    |learner: &Learner| objective.loss(&objective.residuals(&learner.network.parameters));
+                let before = loss(&learner);
+                (0..epochs).for_each(|_| learner.train(context, &objective, plan));
+                learner.keep_best(context, plan);
+                assert!(loss(&learner) < factor * before, "{train}: {}", loss(&learner) / before);
+            },
+        );
     }
 }
 
