@@ -15,7 +15,7 @@ mod writer;
 
 use std::path::Path;
 
-pub use digits::{format_bar, format_value};
+pub use digits::format_value;
 pub use error::Error;
 pub use files::{create_dir, write_atomically};
 pub use lock::Lock;
@@ -23,7 +23,7 @@ pub use points::PointSet;
 pub use record::{FORMAT, GoalRecord, Provenance, RunResult, status_name, to_json};
 pub use run::Run;
 pub use study::{Axis, Plan, Study, StudyCase, StudyResult, quartiles};
-pub use tables::{CaseState, PENDING};
+pub use tables::PENDING;
 pub use writer::{Claim, Recipe, Writer};
 
 pub const SCRIPT: &str = "script.goal";

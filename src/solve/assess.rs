@@ -7,7 +7,7 @@ use crate::estimate::{Accuracy, Estimate, Paper, Stability, Terms, estimate, loc
 use crate::expr::{Expr, Field};
 use crate::network::Fields;
 use crate::problem::Adjoint;
-use crate::train::{Learner, Task, pole_lifts, tune};
+use crate::train::{Learner, Task, pole_lifts};
 
 /// For the paper's estimators, whose integrands are large and cancel.
 pub const PAPER_ACCURACY: Accuracy = Accuracy { relative: 1e-7, budget: 6_000, seed: 0 };
@@ -20,7 +20,7 @@ impl Solver {
     }
 
     /// Brings the estimates up to date.
-    pub(super) fn assess(&mut self, events: &mut Vec<Event>) -> Result<(), Ending> {
+    pub(super) fn assess(&mut self) -> Result<(), Ending> {
         let first = self.state.estimates.is_empty();
         if self.state.unassessed.is_none() && (!first || self.is_nonlinear()) {
             return Ok(());
@@ -54,32 +54,6 @@ impl Solver {
                 )?;
                 found = if finer.bar.sum() < found.bar.sum() { finer } else { found };
             }
-            if tune("TRACE", 0.0) > 0.0 {
-                let error = self.truth.reference(goal).map_or(f64::NAN, |r| r - found.value());
-                let who = self.state.unassessed;
-                let t = who.and_then(|who| self.state.trainee(who)).unwrap_or(&self.state.primal);
-                let (p, d) = (&found.primal, &found.adjoint);
-                eprintln!(
-                    "T {:6.2} {who:?} ep {} w {} n {:?} k {:.1} loss {:.1e} | E {:.1e} ({:.2}) E* {:.1e} ({:.2}) | prod {:.1e} prim {:.1e} quad {:.1e} hid {:.0e} | eta {:.1e} err {error:.2e} ratio {:.1} rel {:.1e}",
-                    self.state.seconds,
-                    t.learner.epoch,
-                    t.learner.network.architecture.width,
-                    t.learner.count(),
-                    t.learner.wavenumber * self.context.length,
-                    t.learner.loss,
-                    p.error(),
-                    p.energies[0] / p.error().powi(2),
-                    d.error(),
-                    d.energies[0] / d.error().powi(2),
-                    found.bar.product,
-                    found.bar.primal,
-                    found.bar.quadrature,
-                    found.bar.hidden,
-                    found.eta,
-                    found.bar.sum() / error.abs(),
-                    found.relative()
-                );
-            }
             estimates.push(found);
         }
         let worst = |estimates: &[Estimate]| estimates.iter().map(Estimate::relative).fold(0.0, f64::max);
@@ -96,7 +70,7 @@ impl Solver {
         }
         state.estimates = estimates;
         let trained = state.unassessed.take();
-        self.review(trained, events);
+        self.review(trained);
         Ok(())
     }
 

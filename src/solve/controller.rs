@@ -4,7 +4,6 @@ use super::checkpoint::{Trainee, Who};
 use super::solver::Ending;
 use super::{Solver, Status};
 use crate::estimate::Estimate;
-use crate::train::tune;
 
 /// More quadrature points than this would not fit a gigabyte.
 const MOST_BUDGET: usize = 256_000;
@@ -73,22 +72,23 @@ impl Solver {
         if refinable && trained && self.state.primal.learner.epoch > 0 {
             return refine;
         }
-        if bar.holds && trainable < 1e-3 * bar.sum() && bar.quadrature < 0.5 * bar.sum() {
-            return None;
+        if bar.holds && trainable + bar.quadrature.min(10.0 * estimate.eta_modulus) < 1e-2 * bar.sum() {
+            return refine;
         }
         let candidates = [Who::Primal, Who::Adjoint(goal)].into_iter().filter(|&who| self.can_train(who));
         let promise = |&who: &Who| match who {
             Who::Primal if !bar.holds || bar.primal > bar.product => f64::INFINITY,
-            // η is worth little until the adjoint has its first two digits.
-            Who::Adjoint(_)
-                if self.relative_errors(goal)[1] > tune("FIRST", 0.01)
-                    && self.state.trainee(who).is_some_and(|t| t.reviewed < 3 * self.plan(who).round()) =>
-            {
-                f64::MAX
-            }
+            Who::Adjoint(_) if self.is_too_rough(goal) => f64::MAX,
             _ => self.promise(who),
         };
         candidates.max_by(|a, b| promise(a).total_cmp(&promise(b))).map(Action::Train).or(refine)
+    }
+
+    /// η is worth little until the adjoint has two digits, so it gets a few rounds to find them.
+    fn is_too_rough(&self, goal: usize) -> bool {
+        let rounds = 3 * self.plan(Who::Adjoint(goal)).round();
+        let hopeful = |trainee: &Trainee| trainee.slow_rounds == 0 && trainee.reviewed < rounds;
+        self.state.trainee(Who::Adjoint(goal)).is_some_and(hopeful) && self.relative_errors(goal)[1] > 0.01
     }
 
     /// The fall of the error's logarithm for each unit of work: as in the last round, plus what a power law
@@ -101,7 +101,7 @@ impl Solver {
         if learner.epoch > trainee.reviewed {
             return f64::INFINITY;
         }
-        trainee.gain / (learner.epoch_cost(plan) * plan.round() as f64) + tune("LAW", 0.5) / trainee.work
+        trainee.gain / (learner.epoch_cost(plan) * plan.round() as f64) + 0.5 / trainee.work
     }
 
     pub(super) fn can_train(&self, who: Who) -> bool {

@@ -18,8 +18,8 @@ mod upkeep;
 pub use checkpoint::Checkpoint;
 pub use event::{Event, Row};
 pub use outcome::{GoalResult, Outcome, Status};
-pub use preflight::{Refusal, preflight};
-pub use solution::{Indicators, Solution, Values};
+pub use preflight::preflight;
+pub use solution::{Solution, Values};
 pub use solver::Solver;
 
 /// Where the tensors live, and how many threads work on them.

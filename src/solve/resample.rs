@@ -7,7 +7,7 @@ use crate::geometry::{Points, Region};
 use crate::network::{Fields, Network};
 use crate::problem::Adjoint;
 use crate::settings::{Indicator, Method, Mode, Resample};
-use crate::train::{Draw, Resampling, tune};
+use crate::train::{Draw, Resampling};
 
 const FLOOR: f64 = 0.3;
 
@@ -44,17 +44,11 @@ impl Solver {
             |k: usize, set: Option<usize>| set.unwrap_or((usual[k] as f64 * trainee.density) as usize);
         let interior = given.count.unwrap_or(dense(0, train.interior) / if add { 2 } else { 1 }).max(1);
         let boundary = if add { interior * usual[1] / usual[0] } else { dense(1, train.boundary) };
-        let candidates = if add {
-            50_000
-        } else {
-            (tune("CAND", 6.0) as usize * interior).max(if scheduled { 20_000 } else { 0 })
-        };
+        let candidates = if add { 50_000 } else { (6 * interior).max(if scheduled { 20_000 } else { 0 }) };
         let how = Resampling {
             draw: Draw {
-                floor: given.floor.unwrap_or(tune("FLOOR", FLOOR)),
-                weighted: given.weighted.unwrap_or(
-                    train.method == Method::Ritz || plan.is_gauss_newton() || tune("WEIGHTED", 0.0) > 0.0,
-                ),
+                floor: given.floor.unwrap_or(FLOOR),
+                weighted: given.weighted.unwrap_or(train.method == Method::Ritz || plan.is_gauss_newton()),
             },
             add,
             totals: [interior, if given.boundary.unwrap_or(true) { boundary } else { 0 }],

@@ -110,11 +110,9 @@ impl Solver {
             events.push(self.sampled());
         }
         let ending = match (self.out_of_budget(), self.state.round) {
-            (Some(ending), _) => {
-                Some(self.assess(&mut events).err().or_else(|| self.verdict()).unwrap_or(ending))
-            }
+            (Some(ending), _) => Some(self.assess().err().or_else(|| self.verdict()).unwrap_or(ending)),
             (None, Some((who, until))) => self.train(who, until, &mut events).err(),
-            (None, None) => self.assess(&mut events).and_then(|()| self.decide(&mut events)).err(),
+            (None, None) => self.assess().and_then(|()| self.decide(&mut events)).err(),
         };
         match &ending {
             None => self.state.steps += 1,

@@ -4,11 +4,13 @@ use super::checkpoint::Who;
 use super::{Event, Solver};
 use crate::estimate::Residual;
 use crate::settings::{Indicator, Method};
-use crate::train::tune;
 
 /// A Gauss–Newton step on more weights than this takes seconds.
 const MOST_PARAMETERS: usize = 3200;
+const GROWTH: f64 = 1.4;
 const MOST_DENSITY: f64 = 4.0;
+/// The loss on unseen points against that on the training points, above which there are too few of these.
+const OVERFIT: f64 = 3.0;
 
 impl Solver {
     /// Whether the controller acts on a network. Adam and L-BFGS with given epochs run just as written.
@@ -36,7 +38,7 @@ impl Solver {
     /// The next width, where the script leaves it open and a tolerance asks for more.
     pub(super) fn next_width(&self, who: Who) -> Option<usize> {
         let network = &self.state.trainee(who)?.learner.network;
-        let width = (network.architecture.width as f64 * tune("GROW", 1.4) / 4.0).round() as usize * 4;
+        let width = (network.architecture.width as f64 * GROWTH / 4.0).round() as usize * 4;
         let wider = crate::network::Architecture { width, ..network.architecture };
         let most = if self.plan(who).is_gauss_newton() { MOST_PARAMETERS } else { 4 * MOST_PARAMETERS };
         let open = self.plan(who).given.network.width.is_none()
@@ -45,7 +47,7 @@ impl Solver {
     }
 
     /// Notes what the latest round of `trained` has gained.
-    pub(super) fn review(&mut self, trained: Option<Who>, _events: &mut Vec<Event>) {
+    pub(super) fn review(&mut self, trained: Option<Who>) {
         for who in (0..self.state.adjoints.len()).map(Who::Adjoint).chain([Who::Primal]) {
             let (Some(trainee), Some(residual)) = (self.state.trainee(who), self.residual(who)) else {
                 continue;
@@ -54,7 +56,7 @@ impl Solver {
             let stopped = trainee.learner.stop.is_some();
             let due = trainee.learner.epoch >= trainee.reviewed.max(plan.given.train.warmup) + plan.round()
                 || stopped;
-            let slow = if plan.is_gauss_newton() { tune("SLOW", 0.25) } else { 0.05 };
+            let slow = if plan.is_gauss_newton() { 0.25 } else { 0.05 };
             let judged = self.is_tended(who)
                 && (self.settings.tolerance.is_some() || plan.given.train.epochs.is_none());
             let (grows, remedies) =
@@ -99,17 +101,14 @@ impl Solver {
         } else {
             1.0
         };
-        let stalled = trainee.slow_rounds >= tune("STALL", 2.0) as usize || learner.stop.is_some();
-        let crowd = overfit > tune("CROWD", 3.0)
+        let stalled = trainee.slow_rounds >= 2 || learner.stop.is_some();
+        let crowd = overfit > OVERFIT
             && trainee.slow_rounds > 0
             && trainee.density < MOST_DENSITY
             && self.may_resample(who);
         let width = self.next_width(who).filter(|_| stalled && !crowd);
-        let resample =
-            self.may_resample(who) && (overfit > tune("OVERFIT", 0.0) || width.is_some() || stalled);
-        let balanced = self
-            .balanced_wavenumber(&residual)
-            .filter(|_| given.is_gauss_newton() && tune("BALANCE", 1.0) > 0.0);
+        let resample = self.may_resample(who) && (given.is_gauss_newton() || overfit > OVERFIT || stalled);
+        let balanced = self.balanced_wavenumber(&residual).filter(|_| given.is_gauss_newton());
 
         let mut learner = learner.clone();
         if let Some(width) = width {
@@ -129,7 +128,7 @@ impl Solver {
             events.push(Event::Decided(format!("{name} has stalled, and grows to a width of {width}")));
         }
         if crowd {
-            trainee.density *= 1.4;
+            trainee.density *= GROWTH;
         }
         if resample {
             self.resample(who, false, events);
@@ -151,7 +150,7 @@ impl Solver {
         };
         let penalty = dirichlet(&residual.energies) / dirichlet(&residual.squares) * residual.squares[0]
             / residual.energies[0];
-        let wavenumber = (tune("BALANCE", 1.0) * penalty / context.diffusion.powi(2)).cbrt();
+        let wavenumber = (penalty / context.diffusion.powi(2)).cbrt();
         wavenumber.is_normal().then(|| wavenumber.clamp(0.5 / context.length, 100.0 / context.length))
     }
 }

@@ -7,7 +7,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::weighted::WeightedIndex;
 
 use super::lbfgs::dot;
-use super::{Context, Task, tune};
+use super::{Context, Task};
 use crate::geometry::Region;
 use crate::network::{Network, Order, Scaled};
 
@@ -69,7 +69,7 @@ pub fn aim(context: &Context, task: &Task, network: &mut Network, units: Range<u
         let direction: Vec<f64> = (0..fan_in).map(weight).collect();
         // Any other unit turns along a whole line, which quadrature must then resolve.
         let most = if leading.is_some() { f64::MAX } else { STEEPEST / context.radius() };
-        let wanted = (wavenumber * tune("AIM", 0.3)).min(most) * rng.random_range(0.3..1.0);
+        let wanted = (wavenumber * 0.3).min(most) * rng.random_range(0.3..1.0);
         let factor = wanted / steepness(&direction);
         if wanted > steepness(row) && factor.is_finite() {
             row.iter_mut().zip(direction).for_each(|(w, direction)| *w = factor * direction);

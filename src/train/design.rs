@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use super::aim::aim;
 use super::features::{self, jump_lifts, pole_lifts};
 use super::peaks::peaks;
-use super::{Context, Plan, Task, tune};
+use super::{Context, Plan, Task};
 use crate::expr::{Expr, Unary};
 use crate::network::{Feature, Network, Scaled};
 use crate::settings::Step;
@@ -70,14 +70,13 @@ pub fn design(context: &Context, task: &Task, plan: Plan, rng: &mut ChaCha8Rng) 
         + over(&flux, &|k| {
             size(&residual(k), k) / (a / length + size(&residual(k).partial(task.field.value()), k))
         });
-    network.amplitude =
-        tune("AMP", 1.0) * if amplitude.is_normal() { amplitude } else { offset.abs().clamp(1.0, 1e300) };
+    network.amplitude = if amplitude.is_normal() { amplitude } else { offset.abs().clamp(1.0, 1e300) };
     let width = network.architecture.width;
     if plan.given.train.step == Some(Step::Svd) {
         // From a zero head the first undamped step makes the head huge, and none after it helps.
         network.head_mut()[..width].fill_with(|| rng.random_range(-2.5..2.5) / (width as f64).sqrt());
-    } else if plan.is_gauss_newton() || tune("AIM1", 0.0) > 0.0 {
-        aim(context, task, &mut network, (width as f64 * tune("KEEP", 0.25)) as usize..width, rng);
+    } else if plan.is_gauss_newton() {
+        aim(context, task, &mut network, width / 4..width, rng);
     }
     network
 }

@@ -4,13 +4,15 @@ use serde::{Deserialize, Serialize};
 use tch::Tensor;
 
 use super::linearised::{Linearised, truncated_step};
-use super::{Objective, Stop, tune};
+use super::{Objective, Stop};
 use crate::network::to_vec;
 use crate::settings::Step;
 
 /// Damping relative to the largest diagonal entry. Below the least, round-off outweighs it.
 const FIRST_DAMPING: f64 = 1e-4;
 const LEAST_DAMPING: f64 = 1e-16;
+/// Each uses the factorised matrix again, and so costs a small part of a step.
+const CORRECTIONS: usize = 6;
 /// An SVD of more columns than this takes seconds.
 const MOST_SVD_PARAMETERS: usize = 1200;
 
@@ -54,21 +56,19 @@ fn damped_step(objective: &Objective, theta: &mut Vec<f64>, damping: &mut f64) -
     let (before, magnitude) = (linearised.loss, linearised.magnitude());
     Stop::unless_finite(before + magnitude)?;
     let norm = |t: &Tensor| t.norm().double_value(&[]);
-    let (mut mu, mut growth) = (*damping, tune("UP", 3.0));
+    let (mut mu, mut growth) = (*damping, 3.0);
     while mu < 1e4 && before > 0.0 {
         if let Some(damped) = linearised.damped(mu * magnitude) {
             let (mut delta, expected) = damped.step();
             let mut residuals = objective.residuals(&moved(&start, &delta));
             let mut after = objective.loss(&residuals);
-            for _ in 0..tune("CORR", 6.0) as usize {
+            for _ in 0..CORRECTIONS {
                 // Done where the linear model held, or where the step is hopeless.
-                if !after.is_finite()
-                    || after < (before - expected) + tune("HELD", 0.05) * after.min(expected)
-                {
+                if !after.is_finite() || after < (before - expected) + 0.05 * after.min(expected) {
                     break;
                 }
                 let next = damped.corrected(&delta, &residuals);
-                if norm(&(&next - &delta)) > tune("ALPHA", 1.0) * norm(&delta) {
+                if norm(&(&next - &delta)) > norm(&delta) {
                     break;
                 }
                 residuals = objective.residuals(&moved(&start, &next));
@@ -80,9 +80,9 @@ fn damped_step(objective: &Objective, theta: &mut Vec<f64>, damping: &mut f64) -
             if after < before {
                 let agreement = (before - after) / expected;
                 let factor = if agreement > 0.9 {
-                    tune("DOWN1", 10.0)
+                    10.0
                 } else if agreement > 0.5 {
-                    tune("DOWN", 3.0)
+                    3.0
                 } else {
                     1.0
                 };

@@ -8,7 +8,7 @@ use super::design::design;
 use super::objective::Summand;
 use super::optimizer::Optimizer;
 use super::sampling::{Mixture, apportion};
-use super::{Context, Draw, Objective, Plan, Purpose, Stop, stream, tune};
+use super::{Context, Draw, Objective, Plan, Purpose, Stop, stream};
 use crate::expr::{Expr, Field};
 use crate::geometry::{Points, Region, Sequence};
 use crate::network::{Fields, Network};
@@ -58,8 +58,7 @@ impl Learner {
             network,
             points: Vec::new(),
             mixtures: vec![None; context.regions.len()],
-            wavenumber: if plan.is_gauss_newton() { tune("K0", 2.0) } else { tune("K1", 1.0) }
-                / context.length,
+            wavenumber: if plan.is_gauss_newton() { 2.0 } else { 1.0 } / context.length,
             epoch: 0,
             loss: 0.0,
             stop: None,
@@ -160,9 +159,8 @@ impl Learner {
         }
         let mut theta = self.network.parameters.clone();
         let result = self.optimizer.step(objective, &mut theta, plan, self.epoch);
-        match result.and_then(|loss| {
-            Stop::unless_finite(loss * self.unit(context, plan) + 0.0 * theta.iter().sum::<f64>())
-        }) {
+        let result = result.and_then(|loss| Stop::unless_finite(theta.iter().sum()).map(|_| loss));
+        match result.and_then(|loss| Stop::unless_finite(loss * self.unit(context, plan))) {
             Ok(loss) => (self.loss, self.network.parameters) = (loss, theta),
             Err(stop) => self.stop = Some(stop),
         }
@@ -187,9 +185,7 @@ impl Learner {
         let mut rng = stream(self.seed, Purpose::Weights, self.id, self.changes);
         let new_units = self.network.architecture.width..width;
         self.network = self.network.widened(width, plan.spread(), &mut rng);
-        if tune("REAIM", 1.0) > 0.0 {
-            aim(context, task, &mut self.network, new_units, &mut rng);
-        }
+        aim(context, task, &mut self.network, new_units, &mut rng);
         if !matches!(self.optimizer, Optimizer::GaussNewton(_)) {
             self.optimizer = Optimizer::new(plan, self.epoch, self.network.parameters.len());
         }

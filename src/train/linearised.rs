@@ -169,6 +169,6 @@ pub fn truncated_step(objective: &Objective, theta: &[f64]) -> Option<Tensor> {
     });
     let triangle = compress(&lanes);
     let (u, sigma, v) = triangle.narrow(1, 0, size).f_svd(true, true).ok()?;
-    let kept = sigma.gt(sigma.double_value(&[0]) * super::tune("TRUNC", TRUNCATION));
+    let kept = sigma.gt(sigma.double_value(&[0]) * TRUNCATION);
     Some(-v.mv(&(u.tr().mv(&triangle.select(1, size)) / &sigma).where_scalarother(&kept, 0.0)))
 }

@@ -26,7 +26,3 @@ pub use optimizer::Stop;
 pub use partition::Partition;
 pub use plan::Plan;
 pub use sampling::Draw;
-
-pub fn tune(name: &str, default: f64) -> f64 {
-    std::env::var(format!("T_{name}")).ok().and_then(|v| v.parse().ok()).unwrap_or(default)
-}

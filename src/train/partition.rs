@@ -19,7 +19,7 @@ pub struct Split {
 impl Partition {
     pub fn new(points: &Points) -> Self {
         let (mut order, mut splits): (Vec<usize>, _) = ((0..points.len()).collect(), Vec::new());
-        let mut cells = Vec::from([0..points.len()]);
+        let mut cells = Vec::from_iter(std::iter::once(0..points.len()));
         let mut bounds = vec![[0.0; 2]; points.dim];
         while let Some(cell) = cells.pop() {
             let members = &mut order[cell.clone()];

@@ -1,6 +1,5 @@
 //! The values that a script leaves open, as they stand at the start.
 
-use super::tune;
 use crate::network::Architecture;
 use crate::settings::{self, Kind, Method, Optimizer};
 
@@ -29,7 +28,7 @@ impl Plan<'_> {
             (true, 1) => (8, 2),
             // Each direction needs units of its own, and a second layer that wide would cost too much.
             (true, 6..) => ((4 * self.dim).min(2000 / self.dim), 1),
-            (true, _) => (tune("WIDTH", 16.0) as usize, tune("LAYERS", 2.0) as usize),
+            (true, _) => (16, 2),
             (false, _) => (32, 3),
         };
         let layers = match network.kind {
@@ -46,15 +45,15 @@ impl Plan<'_> {
 
     /// The factor on the first layer's initial weights.
     pub fn spread(self) -> f64 {
-        if self.is_gauss_newton() { tune("SPREAD", 2.5) } else { tune("SPREAD1", 2.0) }
+        if self.is_gauss_newton() { 2.5 } else { 2.0 }
     }
 
     /// Interior and boundary points for a network of this size.
     pub fn points(self, parameters: usize) -> [usize; 2] {
         let p = parameters.clamp(100, 4000) as f64;
         let [interior, boundary] = match (self.is_gauss_newton(), self.dim) {
-            (true, 1 | 2) => [tune("NI", 2.5) * p, tune("NB", 0.8) * p],
-            (true, _) => [tune("NI", 3.0) * p, tune("NB", 3.0) * p],
+            (true, 1 | 2) => [2.5 * p, 0.8 * p],
+            (true, _) => [3.0 * p, 3.0 * p],
             (false, 1 | 2) => [2000.0, 500.0],
             (false, _) => [4000.0, 2000.0],
         };
@@ -65,7 +64,7 @@ impl Plan<'_> {
     /// Epochs between two looks at a network's progress.
     pub fn round(self) -> usize {
         match self.optimizer() {
-            Optimizer::GaussNewton => tune("ROUND", 8.0) as usize,
+            Optimizer::GaussNewton => 8,
             Optimizer::Lbfgs => 200,
             Optimizer::Adam => 500,
         }
