@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use tch::Tensor;
 
-use super::linearised::{Linearised, truncated_step};
+use super::linearised::{Linearised, truncated_steps};
 use super::{Objective, Stop};
 use crate::network::to_vec;
 use crate::settings::Step;
@@ -39,12 +39,12 @@ impl GaussNewton {
         step: Option<Step>,
     ) -> Result<f64, Stop> {
         if step == Some(Step::Svd) {
-            return truncated_step_search(objective, theta);
+            return truncated_step(objective, theta);
         }
         let damped = damped_step(objective, theta, &mut self.damping);
         let held_back = damped == Err(Stop::NoDescent) || (damped.is_ok() && self.damping <= LEAST_DAMPING);
         if step.is_none() && held_back && theta.len() <= MOST_SVD_PARAMETERS {
-            return truncated_step_search(objective, theta).or(damped);
+            return truncated_step(objective, theta).or(damped);
         }
         damped
     }
@@ -97,21 +97,27 @@ fn damped_step(objective: &Objective, theta: &mut Vec<f64>, damping: &mut f64) -
     Err(Stop::NoDescent)
 }
 
-/// Halves the step while that helps.
-fn truncated_step_search(objective: &Objective, theta: &mut Vec<f64>) -> Result<f64, Stop> {
+/// The best of the truncations, each halved while that helps. Far from the solution the small singular
+/// values only mislead, and with them alone the step stalls.
+fn truncated_step(objective: &Objective, theta: &mut Vec<f64>) -> Result<f64, Stop> {
     let loss = |theta: &[f64]| objective.loss(&objective.residuals(theta));
     let before = Stop::unless_finite(loss(theta))?;
-    let delta = truncated_step(objective, theta).ok_or(Stop::NoDescent)?;
-    let mut best: Option<(f64, Vec<f64>)> = None;
-    for halvings in 0..30 {
-        let trial = moved(theta, &(&delta * 0.5f64.powi(halvings)));
-        match (loss(&trial), &best) {
-            (after, _) if after < best.as_ref().map_or(before, |best| best.0) => best = Some((after, trial)),
-            (_, Some(_)) => break,
-            (_, None) => {}
+    let search = |delta: Tensor| {
+        let mut best: Option<(f64, Vec<f64>)> = None;
+        for halvings in 0..12 {
+            let trial = moved(theta, &(&delta * 0.5f64.powi(halvings)));
+            match (loss(&trial), &best) {
+                (after, _) if after < best.as_ref().map_or(before, |best| best.0) => {
+                    best = Some((after, trial))
+                }
+                (_, Some(_)) => break,
+                (_, None) => {}
+            }
         }
-    }
-    let (after, best) = best.ok_or(Stop::NoDescent)?;
+        best
+    };
+    let found = truncated_steps(objective, theta).into_iter().filter_map(search);
+    let (after, best) = found.min_by(|a, b| a.0.total_cmp(&b.0)).ok_or(Stop::NoDescent)?;
     *theta = best;
     Ok(after)
 }

@@ -5,8 +5,8 @@ use tch::{Kind, Tensor};
 use super::Objective;
 use crate::network::Shared;
 
-/// Singular values under this share of the largest are dropped.
-const TRUNCATION: f64 = 1e-8;
+/// Singular values under such a share of the largest are dropped.
+const TRUNCATIONS: [f64; 5] = [1e-2, 1e-4, 1e-6, 1e-8, 1e-10];
 
 /// The most entries of J that are kept; beyond this, products with it take a backward pass.
 const MOST_KEPT: i64 = 8_000_000;
@@ -152,9 +152,9 @@ impl Damped<'_> {
     }
 }
 
-/// The undamped step from the singular values of J. Forming JᵀJ would lose half of their digits, so
+/// An undamped step for each truncation of J's singular values. Forming JᵀJ would lose half of their digits, so
 /// blocks are gathered by QR.
-pub fn truncated_step(objective: &Objective, theta: &[f64]) -> Option<Tensor> {
+pub fn truncated_steps(objective: &Objective, theta: &[f64]) -> Vec<Tensor> {
     let size = theta.len() as i64;
     let compress = |parts: &[Tensor]| Tensor::linalg_qr(&Tensor::cat(parts, 0), "r").1;
     let lanes = objective.fold_jacobian(theta, |blocks| {
@@ -168,7 +168,10 @@ pub fn truncated_step(objective: &Objective, theta: &[f64]) -> Option<Tensor> {
         compress(&parts)
     });
     let triangle = compress(&lanes);
-    let (u, sigma, v) = triangle.narrow(1, 0, size).f_svd(true, true).ok()?;
-    let kept = sigma.gt(sigma.double_value(&[0]) * TRUNCATION);
-    Some(-v.mv(&(u.tr().mv(&triangle.select(1, size)) / &sigma).where_scalarother(&kept, 0.0)))
+    let Ok((u, sigma, v)) = triangle.narrow(1, 0, size).f_svd(true, true) else { return Vec::new() };
+    let (coefficients, largest) = (u.tr().mv(&triangle.select(1, size)) / &sigma, sigma.double_value(&[0]));
+    TRUNCATIONS
+        .iter()
+        .map(|share| -v.mv(&coefficients.where_scalarother(&sigma.gt(largest * share), 0.0)))
+        .collect()
 }

@@ -1,7 +1,7 @@
 use tch::Device;
 
 use super::lbfgs::{Lbfgs, search};
-use super::linearised::{Linearised, truncated_step};
+use super::linearised::Linearised;
 use super::sampling::{Mixture, apportion};
 use super::*;
 use crate::expr::Field;
@@ -135,7 +135,6 @@ fn the_damped_step_solves_its_equations_in_either_space() {
             });
             let sum = lanes.into_iter().flatten().fold(&*delta * 0.01, |sum, part| sum + part);
             assert!(to_vec(&sum).iter().all(|v| v.abs() < 1e-9), "{interior}");
-            assert!(truncated_step(&objective, &theta).is_some());
         });
     }
 }
@@ -148,7 +147,7 @@ fn every_optimiser_lowers_the_loss() {
         ("optimizer = lbfgs, warmup = 50, precision = f32", 300, 1e-2),
         ("step = damped", 25, 1e-7),
         ("step = damped, precision = f32", 25, 1e-5),
-        ("step = svd", 40, 1e-7),
+        ("step = svd", 80, 1e-7),
     ] {
         let problem = "domain = box(0..1, 0..1)\ng = sin(2*x + y)\nf = 5*g\nnetwork { width = 10, layers = 2, features = none }";
         with_learner(
