@@ -4,6 +4,7 @@
 //! and the adjoint network. The bar bounds that product by the errors' energy norms, which it reads off
 //! the residuals, and adds what quadrature, nonlinearity and round-off leave open.
 
+mod convection;
 mod galerkin;
 mod nonlinear;
 mod norm;
@@ -87,6 +88,12 @@ impl Estimate {
         let sum: f64 = squares.chain(&self.weights).chain([&self.eta_modulus, &self.scale]).sum();
         (sum + self.value() + self.bar.sum() + self.primal.error() + self.adjoint.error()).is_finite()
     }
+}
+
+/// Gauss rules that miss their tolerance have often met a singularity, where the difference of two rules
+/// understates the error.
+fn widened(context: &crate::train::Context, uncertainty: f64, tolerance: f64) -> f64 {
+    if context.dim() <= 3 && uncertainty > tolerance { (4.0 * uncertainty).min(1e300) } else { uncertainty }
 }
 
 /// Σ weight · value

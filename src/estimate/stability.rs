@@ -5,9 +5,9 @@ use std::f64::consts::TAU;
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
+use super::convection::Flow;
 use super::galerkin::{Galerkin, whiten};
-use crate::expr::{Expr, Field};
-use crate::network::{Architecture, Feature, Fields, Network, Scaled};
+use crate::network::{Architecture, Feature, Network, Scaled};
 use crate::settings::{Activation, Kind};
 use crate::train::{Context, Purpose, auto_terms, stream};
 
@@ -18,25 +18,38 @@ pub struct Stability {
     pub length: f64,
     /// By how much the energy of an error can exceed that of its residual: 1 for a coercive operator.
     pub amplification: f64,
+    /// False where the operator cannot be told from a singular one.
+    pub is_known: bool,
 }
+
+/// Galerkin's method gives no digit of an eigenvalue that amplifies more than this.
+const MOST_MEASURED: f64 = 1e5;
+/// Nor does it resolve the layers of a faster flow.
+const MOST_PECLET: f64 = 12.0;
+/// Beyond this, round-off alone is amplified to the size of the solution.
+const MOST_BOUNDED: f64 = 1e14;
 
 impl Stability {
     /// Of the equation linearised at `u`.
     pub fn new(context: &Context, u: &Network) -> Self {
-        let (equation, dim) = (&context.problem.equation, context.dim());
-        let symmetric_reaction =
-            equation.reaction(Field::U) - Expr::div(&equation.convection(Field::U, dim)) * 0.5;
-        let [least_diffusion, least_reaction] = [&equation.diffusion, &symmetric_reaction].map(|expr| {
-            let values = || Fields::primal(&context.engine, u).column(expr, &context.rules()[0]);
-            expr.as_constant().unwrap_or_else(|| values().into_iter().fold(f64::MAX, f64::min))
-        });
-        let wavenumber = (-least_reaction / least_diffusion).max(0.0).sqrt();
+        let (equation, flow) = (&context.problem.equation, Flow::new(context, u));
+        let least_diffusion = flow.least(&equation.diffusion, 0);
+        let dirichlet = context.regions[1..].iter().all(|&part| equation.is_dirichlet(part));
+        let [still, moving] =
+            [0.0, 1.0].map(|share| flow.adverse(share, &[]).into_iter().fold(0.0, f64::max));
+        let (wavenumber, finest, bound) = match flow.peclet() {
+            _ if moving <= still => (moving, moving, 1.0),
+            ..=MOST_PECLET => (moving, moving.max(flow.rate), 1.0),
+            _ => (still, still, 2.0 * flow.amplification(if dirichlet { 0.7 / context.length } else { 0.0 })),
+        };
         let mut length = context.length;
-        if wavenumber > 0.0 || !context.regions[1..].iter().all(|&part| equation.is_dirichlet(part)) {
-            let least = least_singular_value(context, u, wavenumber).unwrap_or(0.0);
+        if wavenumber > 0.0 || !dirichlet {
+            let least = least_singular_value(context, u, finest).unwrap_or(0.0);
             length = (least_diffusion / least).sqrt().clamp(length, 1e20 * length);
         }
-        Self { least_diffusion, length, amplification: 1.0 + (wavenumber * length).powi(2) }
+        let measured = 1.0 + (wavenumber * length).powi(2);
+        let is_known = measured < MOST_MEASURED && bound < MOST_BOUNDED;
+        Self { least_diffusion, length, amplification: (measured * bound).min(MOST_BOUNDED), is_known }
     }
 }
 

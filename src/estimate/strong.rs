@@ -3,7 +3,7 @@
 use super::nonlinear::Deviation;
 use super::norm::{misfit_energy, misfit_modes, source_modes};
 use super::terms::point;
-use super::{Accuracy, Bar, Estimate, Residual, Stability, Terms, integral, largest};
+use super::{Accuracy, Bar, Estimate, Residual, Stability, Terms, integral, largest, widened};
 use crate::expr::{Binary, Expr, Field, Op, Unary, Var};
 use crate::geometry::{Integrals, Points, Region};
 use crate::network::Fields;
@@ -14,6 +14,8 @@ use crate::train::{Context, Partition, jumps};
 /// of the norms, and a multiple of the product of the errors' local amplitudes, which shows how alike they are.
 const UNALIGNED: f64 = 0.8;
 const ALIGNED: f64 = 1.8;
+/// Relative to the moduli that went into the sums.
+const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
 
 /// `fields` are the two networks, `terms` belong to the primal one, and `adjoint` is derived for those.
 pub fn estimate(
@@ -40,16 +42,11 @@ pub fn estimate(
     let mut rules: Vec<Points> = Vec::new();
     for (k, &region) in context.regions.iter().enumerate() {
         let share = if k == 0 { 0.5 } else { 0.5 / (context.regions.len() - 1) as f64 };
-        let Integrals { value, uncertainty, points, samples } = integrate(
-            context,
-            adjoint,
-            fields,
-            k,
-            share * accuracy.relative * scale.max(1e-2 * response),
-            accuracy,
-        );
+        let tolerance = share * accuracy.relative * scale.max(1e-2 * response);
+        let Integrals { value, uncertainty, points, samples } =
+            integrate(context, adjoint, fields, k, tolerance, accuracy);
         eta += value[0];
-        quadrature += uncertainty[0];
+        quadrature += widened(context, uncertainty[0], tolerance);
         eta_modulus += integral(&points, samples[0].iter().map(|v| v.abs()));
         let modes = if context.problem.equation.is_dirichlet(region) {
             [3, 4].map(|k| misfit_modes(&points, &samples[k], &samples[k + 2]))
@@ -72,6 +69,7 @@ pub fn estimate(
     let factors: Vec<Expr> = weights.iter().map(|&w| w.into()).collect();
     let (mut second_order, mut hidden) =
         (deviation.outer_remainder(goal, terms, fields.network(Field::U).amplitude), 0.0);
+    let mut misplaced = 0.0;
     for (k, (&region, points)) in context.regions.iter().zip(&rules).enumerate() {
         second_order += deviation.remainder(
             context,
@@ -80,6 +78,7 @@ pub fn estimate(
             adjoint,
             (region, points),
         );
+        misplaced += jump_part(context, &goal.integrand(region, &factors), adjoint, fields, k, points);
         hidden += hidden_part(context, goal, &weights, adjoint, fields, k, points);
     }
     let neglected: Expr = adjoint.neglected.iter().map(|flow| flow.pow(2.0)).sum();
@@ -98,19 +97,39 @@ pub fn estimate(
             + corner_part(context, adjoint, fields),
         quadrature,
         hidden: hidden.min(1e300),
-        round_off: round_off(context) * (scale.max(response) * remoteness + eta_modulus),
-        holds: deviation.contracts(context, stability, fields, &rules[0]),
+        round_off: (ROUND_OFF * scale.max(response) + misplaced) * remoteness + ROUND_OFF * eta_modulus,
+        holds: stability.is_known && deviation.contracts(context, stability, fields, &rules[0]),
     };
     let network_value = Goal::evaluate(&goal.outer, &terms.values);
     Estimate { network_value, eta, eta_modulus, scale, bar, weights, primal, adjoint: dual }
 }
 
-/// Relative to the moduli that went into the sums.
-fn round_off(context: &Context) -> f64 {
-    let data: Vec<Expr> = context.regions[1..].iter().flat_map(|&part| context.problem.data(part)).collect();
+/// What the place of a jump in the k-th region's data leaves open. On the boundary a comparison allows for the
+/// round-off in the points, which moves the jump further.
+fn jump_part(
+    context: &Context,
+    goal: &Expr,
+    adjoint: &Adjoint,
+    fields: Fields,
+    k: usize,
+    points: &Points,
+) -> f64 {
+    let region = context.regions[k];
     let compares = |node: &&Expr| matches!(node.op(), Op::Binary(Binary::Less | Binary::LessEq, ..));
-    // On the boundary a comparison allows for the round-off in the points, which moves a jump a little.
-    if Expr::nodes(&data).iter().any(compares) { 1e-11 } else { 16.0 * f64::EPSILON }
+    if !Expr::nodes(&context.problem.data(region)).iter().any(compares) {
+        return 0.0;
+    }
+    let heights = fields.column(&(data_response(context, adjoint, region) + goal.apply(Unary::Abs)), points);
+    let slack = if region == Region::Interior { 4.0 * f64::EPSILON } else { 5e-12 };
+    slack * context.measures[k] * largest(&heights).min(1e280)
+}
+
+/// |f z|, |g ∂ₙz| or the like.
+fn data_response(context: &Context, adjoint: &Adjoint, region: Region) -> Expr {
+    adjoint
+        .strong(&context.problem, region)
+        .substitute(|v| Field::U.owns(v).then(|| 0.0.into()))
+        .apply(Unary::Abs)
 }
 
 /// On the k-th region: η's integrand, the two residuals' moduli, the residuals, and their energies on a
@@ -144,9 +163,7 @@ fn integrate(
 /// ∫|f z| + ∮|g ∂ₙz| or the like: what the goal would be if nothing cancelled.
 fn response(context: &Context, adjoint: &Adjoint, fields: Fields) -> f64 {
     let of_region = |(k, &region): (usize, &Region)| {
-        let data =
-            adjoint.strong(&context.problem, region).substitute(|v| Field::U.owns(v).then(|| 0.0.into()));
-        context.measures[k] * context.mean(fields, &data.apply(Unary::Abs), k)
+        context.measures[k] * context.mean(fields, &data_response(context, adjoint, region), k)
     };
     context.regions.iter().enumerate().map(of_region).filter(|size| size.is_finite()).sum()
 }

@@ -1,4 +1,4 @@
-use super::{Accuracy, integral};
+use super::{Accuracy, integral, widened};
 use crate::expr::{Expr, Field};
 use crate::geometry::Points;
 use crate::network::{Fields, Network};
@@ -33,9 +33,11 @@ impl Terms {
                 accuracy.seed,
             );
             for (column, k) in indices.into_iter().enumerate() {
+                let modulus = integral(&found.points, found.samples[column].iter().map(|v| v.abs()));
                 terms.values[k] += found.value[column];
-                terms.uncertainties[k] += found.uncertainty[column];
-                terms.moduli[k] += integral(&found.points, found.samples[column].iter().map(|v| v.abs()));
+                terms.uncertainties[k] +=
+                    widened(context, found.uncertainty[column], modulus * accuracy.relative);
+                terms.moduli[k] += modulus;
             }
         }
         for (k, term) in goal.terms.iter().enumerate() {

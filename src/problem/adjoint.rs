@@ -50,7 +50,10 @@ impl Adjoint {
                 let q = integrand.partial(U.dn());
                 let outflow = along_normal(&b) * &z - p;
                 match condition {
-                    Condition::Dirichlet(_) => (Condition::Dirichlet(-q / a), -(a * Z.dn() + outflow)),
+                    Condition::Dirichlet(_) => (
+                        Condition::Dirichlet(if q == *a { (-1.0).into() } else { -q / a }),
+                        -(a * Z.dn() + outflow),
+                    ),
                     Condition::Flux(h) => {
                         let weight = &z + q / a;
                         (Condition::Flux(outflow + h.partial(U.value()) * &weight), weight)

@@ -2,6 +2,7 @@
 
 use super::checkpoint::Who;
 use super::{Solver, Status};
+use crate::expr::Field;
 
 /// An adjoint with a larger relative error says little about the goal.
 const USELESS: f64 = 0.3;
@@ -22,12 +23,14 @@ impl Solver {
         let largest = |part: f64| {
             part >= bar.product.max(bar.primal).max(bar.quadrature).max(bar.hidden).max(bar.round_off)
         };
-        let mut advice = if !bar.holds {
+        let mut advice = if !bar.holds && self.context.problem.equation.is_linear(Field::U) {
+            "The equation may amplify the smallest residual beyond any bound, as it does where a fast flow enters through a part without Dirichlet data, or leaves a point in all directions. Give u where the flow enters.".into()
+        } else if !bar.holds {
             "The network is too far from a solution of the nonlinear equation for any bound. There may be none, or none near the boundary data; try a weaker nonlinearity.".into()
         } else if largest(bar.hidden) {
             "The data has a feature too narrow to integrate. Widen it, or write the problem in fewer dimensions.".into()
         } else if largest(bar.quadrature) {
-            "Quadrature limits the error bar, as it does above three dimensions and where an integrand jumps or is singular.".into()
+            "Quadrature limits the error bar, as it can above three dimensions, and where the data or a rough network jumps, oscillates or is singular.".into()
         } else if largest(bar.round_off) {
             "Round-off limits the error bar. Move the domain to the origin, and take any large constant out of u.".into()
         } else {

@@ -7,6 +7,8 @@ use crate::estimate::Estimate;
 
 /// More quadrature points than this would not fit a gigabyte.
 const MOST_BUDGET: usize = 256_000;
+/// A primal that has earned no bound in this many rounds is unlikely to.
+const MOST_UNBOUNDED_ROUNDS: usize = 20;
 /// With no tolerance to go by, an adjoint trains to this relative error or for this much arithmetic.
 const ADJOINT_ERROR: f64 = 1e-4;
 const ADJOINT_WORK: f64 = 5e10;
@@ -65,6 +67,10 @@ impl Solver {
     fn improve(&self, goal: usize, estimate: &Estimate, tolerance: f64) -> Option<Action> {
         let bar = &estimate.bar;
         let trainable = bar.product + bar.primal;
+        if !bar.holds && self.state.primal.reviewed >= MOST_UNBOUNDED_ROUNDS * self.plan(Who::Primal).round()
+        {
+            return None;
+        }
         // Training also shrinks η's integrand and its uncertainty, and finer quadrature slows every round.
         let refinable = bar.holds && self.state.budget < MOST_BUDGET && bar.quadrature > trainable;
         let trained = trainable < (0.1 * tolerance * estimate.scale).max(1e-2 * bar.quadrature);

@@ -8,9 +8,6 @@ use crate::problem::{Problem, Term};
 use crate::settings::{Precision, Settings};
 use crate::train::Context;
 
-/// The stability estimate cannot tell an operator that amplifies more than this from a singular one.
-const MOST_AMPLIFICATION: f64 = 1e5;
-
 #[derive(Debug)]
 pub struct Refusal {
     /// A key's full name, or `equation`.
@@ -58,13 +55,11 @@ pub fn preflight(problem: &Problem, settings: &Settings) -> Result<(), Refusal> 
 fn check_resonance(problem: &Problem) -> Result<(), Refusal> {
     let equation = &problem.equation;
     let damped = equation.reaction(Field::U).as_constant().is_some_and(|c| c >= 0.0);
-    if damped || !equation.is_linear(Field::U) {
+    if damped || !problem.has_energy() || !equation.is_linear(Field::U) {
         return Ok(());
     }
     let context = Context::new(problem, Engine::on_cpu().clone());
-    if Stability::new(&context, &Network::exactly(problem.dim(), 0.0.into())).amplification
-        > MOST_AMPLIFICATION
-    {
+    if !Stability::new(&context, &Network::exactly(problem.dim(), 0.0.into())).is_known {
         let cause = "the equation is at a resonance, so it has no unique solution".into();
         return refuse(
             "equation",

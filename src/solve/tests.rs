@@ -184,6 +184,43 @@ fn an_equation_without_a_solution_gets_no_bound() {
 }
 
 #[test]
+fn a_flow_through_a_free_inlet_is_never_answered_wrongly() {
+    for peclet in [3.0, 7.0, 10.0, 20.0, 50.0f64] {
+        let equation = format!("equation: -laplace(u) + dot([{peclet}], grad(u)) = 1\non x == 0: dn(u) = 0");
+        let text =
+            format!("domain = box(0..1)\n{equation}\ngoal inlet = u(0)\ntolerance = 1e-2\nstep_limit = 150");
+        let goal = solve(&text).goals.remove(0);
+        let truth = (peclet.exp_m1() - peclet) / (peclet * peclet);
+        assert!((goal.value - truth).abs() <= goal.error_bar, "{peclet}: {goal:?}");
+        assert!(peclet > 3.0 || goal.error_bar < 1e-2 * truth);
+    }
+}
+
+#[test]
+fn a_fast_flow_that_sweeps_the_domain_still_converges() {
+    let operator = |v: &str| format!("-laplace({v}) + dot([40*(1 + x)], grad({v}))");
+    let outcome = solve(&format!(
+        "domain = box(0..1)\nexact = sin(pi*x)\nequation: {} = {}",
+        operator("u"),
+        operator("exact")
+    ));
+    assert!(
+        outcome.status == Status::Converged
+            && outcome.goals[0].error.unwrap().abs() <= outcome.goals[0].error_bar
+    );
+}
+
+#[test]
+fn a_narrow_strip_of_data_and_a_strong_singularity_stay_inside_their_bars() {
+    let strip = "domain = disc(radius = 1)\ng = if abs(y) < 1e-3 and x > 0 then 1000 else 0\nreference = 1000*asin(1e-3)";
+    let singular = "domain = disc(radius = 1)\nf = norm(pos)^-1.8\ngoal centre = u(0, 0)\nreference = 25\ntolerance = 1e-2";
+    for text in [strip, singular] {
+        let goal = solve(&format!("{text}\nstep_limit = 25")).goals.remove(0);
+        assert!(goal.error.unwrap().abs() <= goal.error_bar, "{goal:?}");
+    }
+}
+
+#[test]
 fn zero_data_converges_at_once() {
     let outcome = solve("domain = disc(radius = 1)");
     assert_eq!((outcome.status, outcome.goals[0].value), (Status::Converged, 0.0));
