@@ -55,7 +55,9 @@ def solve(binary: str, script: Path, seed: int, threads: int) -> Run:
             sys.exit(f"{script}, seed {seed}: {done.stderr}")
         result = json.loads(done.stdout)
         (goal,) = result["goals"].values()
-        tolerance = re.search(r"^tolerance = (\S+)", (out / "resolved.goal").read_text(), re.MULTILINE)
+        tolerance = re.search(
+            r"^tolerance = (\S+)", (out / "resolved.goal").read_text(), re.MULTILINE
+        )
         assert tolerance, "resolved.goal states every key"
         return Run(
             result["status"] == "converged",
@@ -89,14 +91,18 @@ def row(name: str, runs: list[Run]) -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     folders = sorted((ROOT / "benches/coverage").iterdir())
-    parser.add_argument("paths", nargs="*", type=Path, default=folders, help="scripts, or folders of them")
+    parser.add_argument(
+        "paths", nargs="*", type=Path, default=folders, help="scripts, or folders of them"
+    )
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--bin", default=str(ROOT / "target/release/goalpost"))
     arguments = parser.parse_args()
 
-    print("| Problem | Converged | Inside the bar | Relative error | Bar/error | Least | Effectivity | Seconds |")
+    print(
+        "| Problem | Converged | Inside the bar | Relative error | Bar/error | Least | Effectivity | Seconds |"
+    )
     print("|---" * 8 + "|")
     everything: list[Run] = []
     with ThreadPoolExecutor(arguments.jobs) as pool:

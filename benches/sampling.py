@@ -29,13 +29,20 @@ def histories(command: list[str]) -> dict[str, list[History]]:
     found: dict[str, list[History]] = defaultdict(list)
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder, "study")
-        subprocess.run([*command, "--quiet", "--no-report", "--out", str(out)], check=True, capture_output=True)
+        subprocess.run(
+            [*command, "--quiet", "--no-report", "--out", str(out)], check=True, capture_output=True
+        )
         for path in sorted(out.glob("**/history.csv")):
             name = path.parent.name
             sampling = next((word for word in SAMPLINGS if word in name), PUBLISHED)
             with path.open(newline="") as file:
                 rows = csv.DictReader(file)
-                found[sampling].append([{key: float(row[key]) for key in ["epoch", "error", *ESTIMATORS]} for row in rows])
+                found[sampling].append(
+                    [
+                        {key: float(row[key]) for key in ["epoch", "error", *ESTIMATORS]}
+                        for row in rows
+                    ]
+                )
     return found
 
 
@@ -46,7 +53,9 @@ def network_error(row: dict[str, float]) -> float:
 
 def final_error(history: History) -> float:
     last = history[-1]["epoch"]
-    return statistics.median(abs(network_error(row)) for row in history if row["epoch"] >= 0.9 * last)
+    return statistics.median(
+        abs(network_error(row)) for row in history if row["epoch"] >= 0.9 * last
+    )
 
 
 def spread(values: list[float]) -> str:
@@ -61,7 +70,9 @@ def effectivity(runs: list[History], estimator: str) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("scripts", nargs="*", type=Path, default=sorted(ROOT.glob("scripts/studies/*.goal")))
+    parser.add_argument(
+        "scripts", nargs="*", type=Path, default=sorted(ROOT.glob("scripts/studies/*.goal"))
+    )
     parser.add_argument("--jobs", default="2")
     parser.add_argument("--bin", default=str(ROOT / "target/release/goalpost"))
     arguments = parser.parse_args()
@@ -71,7 +82,9 @@ def main() -> None:
     for script in arguments.scripts:
         command = [arguments.bin, "run", str(script), "--jobs", arguments.jobs]
         runs = histories(command) | histories(command + AS_PUBLISHED)
-        cells = [spread([final_error(history) for history in runs[sampling]]) for sampling in SAMPLINGS]
+        cells = [
+            spread([final_error(history) for history in runs[sampling]]) for sampling in SAMPLINGS
+        ]
         print(f"| {script.stem} | " + " | ".join(cells) + " |", flush=True)
         for adjoint, sampling in [("Gauss–Newton", "auto"), ("like the primal", PUBLISHED)]:
             cells = [effectivity(runs[sampling], estimator) for estimator in ESTIMATORS]

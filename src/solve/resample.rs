@@ -48,7 +48,10 @@ impl Solver {
         let how = Resampling {
             draw: Draw {
                 floor: given.floor.unwrap_or(FLOOR),
-                weighted: given.weighted.unwrap_or(train.method == Method::Ritz || plan.is_gauss_newton()),
+                // Named indicators are unweighted in the literature, where the loss allows it.
+                weighted: given.weighted.unwrap_or(
+                    given.indicator.is_none() || train.method == Method::Ritz || plan.is_gauss_newton(),
+                ),
             },
             add,
             totals: [interior, if given.boundary.unwrap_or(true) { boundary } else { 0 }],

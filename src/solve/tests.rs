@@ -52,8 +52,7 @@ fn runs_that_differ_in_resampling_share_their_start() {
     let mut seen = vec![history("indicator = none")];
     let indicators =
         ["strong", "localized", "simple", "residual", "uniform"].map(|name| format!("indicator = {name}"));
-    let options =
-        ["floor = 0", "weighted = true", "weighted = false, floor = 0.5", "boundary = false", "mode = add"];
+    let options = ["floor = 0", "weighted = false, floor = 0.5", "boundary = false", "mode = add"];
     for how in indicators.iter().map(String::as_str).chain(options) {
         let rows = history(how);
         assert_eq!(rows.iter().map(|row| row.epoch).collect::<Vec<_>>(), [0, 10, 20, 30, 40]);
