@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Measures how often the true error lies inside goalpost's error bar, and how sharp the bar is.
 
-Every script gives its true answer by `exact` or `reference`, which goalpost uses for its report alone.
+Each script gives its true answer by `exact` or `reference`, which only goalpost's report uses.
 """
 
 import argparse
@@ -39,7 +39,7 @@ class Run:
 
 
 def median_effectivity(history: Path) -> float:
-    """Of η over the logged epochs: the true error of J(u_θ) is η plus that of the corrected value."""
+    """Of η over the logged epochs. The error of J(u_θ) is η plus that of the corrected value."""
     with history.open(newline="") as file:
         rows = [(float(row["eta"]), float(row["error"])) for row in csv.DictReader(file)]
     return statistics.median([eta / (eta + error) for eta, error in rows if eta + error] or [1.0])
@@ -100,9 +100,8 @@ def main() -> int:
     parser.add_argument("--bin", default=str(ROOT / "target/release/goalpost"))
     arguments = parser.parse_args()
 
-    print(
-        "| Problem | Converged | Inside the bar | Relative error | Bar/error | Least | Effectivity | Seconds |"
-    )
+    print("| Problem | Converged | Inside the bar | Relative error | Bar/error | Least ", end="")
+    print("| Effectivity | Seconds |")
     print("|---" * 8 + "|")
     everything: list[Run] = []
     with ThreadPoolExecutor(arguments.jobs) as pool:

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs the studies in scripts/studies, and compares the ways of sampling and the three estimators."""
+"""Runs scripts/studies, and compares the ways of sampling and the three estimators."""
 
 import argparse
 import csv
