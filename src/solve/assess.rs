@@ -50,7 +50,7 @@ impl Solver {
                     goal,
                     &stability,
                     0.1 * rest / found.scale,
-                    first_budget(self.context.dim()).max(40_000),
+                    first_budget(&self.context).max(40_000),
                 )?;
                 found = if finer.bar.sum() < found.bar.sum() { finer } else { found };
             }

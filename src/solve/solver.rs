@@ -57,7 +57,7 @@ impl Solver {
             estimates: Vec::new(),
             logged: None,
             resampled: 0,
-            budget: first_budget(context.dim()),
+            budget: first_budget(&context),
             answer: None,
         };
         Self::with(context, truth, settings, state)
@@ -270,7 +270,7 @@ pub(super) fn plan<'a>(settings: &'a Settings, context: &Context, who: Who) -> P
 }
 
 /// Quadrature points for each region, until the controller asks for more. Gauss rules mostly need far fewer;
-/// the random rules of higher dimensions take all they may.
-pub(super) fn first_budget(dim: usize) -> usize {
-    if dim <= 3 { 64_000 } else { 16_000 }
+/// the random rules of higher dimensions take all they may, and on round shapes spend many on each radius.
+pub(super) fn first_budget(context: &Context) -> usize {
+    if context.dim() <= 3 || !context.problem.domain.rounds().is_empty() { 64_000 } else { 16_000 }
 }
