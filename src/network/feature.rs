@@ -77,7 +77,8 @@ impl Feature {
             Self::Radial { center, length, power, log, axis } => points.for_each(|(p, x)| {
                 let offset = |i: usize| (x[i] - center[i]) / length;
                 // The centre itself counts as very near it, so that a pole is large and not undefined.
-                let square = (0..dim).map(|i| offset(i).powi(2)).sum::<f64>().max(1e-40);
+                let square = (0..dim).map(|i| offset(i).powi(2)).sum::<f64>();
+                let square = if square > 0.0 { square } else { 1e-40 };
                 let monomial = if *power == 2.0 { square } else { square.powf(power / 2.0) };
                 let (factor, slope) = if *log { (square.ln() / 2.0, 1.0) } else { (1.0, 0.0) };
                 let (value, radial) = (monomial * factor, monomial / square * (power * factor + slope));

@@ -187,7 +187,7 @@ fn a_flow_through_a_free_inlet_is_never_answered_wrongly() {
     for peclet in [3.0, 7.0, 10.0, 20.0, 50.0f64] {
         let equation = format!("equation: -laplace(u) + dot([{peclet}], grad(u)) = 1\non x == 0: dn(u) = 0");
         let text =
-            format!("domain = box(0..1)\n{equation}\ngoal inlet = u(0)\ntolerance = 1e-2\nstep_limit = 150");
+            format!("domain = box(0..1)\n{equation}\ngoal inlet = u(0)\ntolerance = 1e-2\nstep_limit = 80");
         let goal = solve(&text).goals.remove(0);
         let truth = (peclet.exp_m1() - peclet) / (peclet * peclet);
         assert!((goal.value - truth).abs() <= goal.error_bar, "{peclet}: {goal:?}");
