@@ -10,6 +10,7 @@ from pathlib import Path
 
 from harness import accuracy, steps
 from harness.bench import BENCHES, Bench
+from harness.recipes import EQUAL_TIME
 
 SECTIONS = {
     "race": accuracy.race,
@@ -29,6 +30,7 @@ def arguments(cores: int) -> argparse.Namespace:
     add("--threads", type=int, default=min(2, cores), help="cores for every solver (default: 2)")
     add("--seeds", type=int, default=3, help="how many seeds (default: 3)")
     add("--budget", type=float, default=5, help="seconds of training in `equal` (default: 5)")
+    add("--only", choices=EQUAL_TIME, help="the one problem for `equal` (default: all)")
     add("--cap", type=float, default=40, help="most seconds of training in `race` (default: 40)")
     results = root / time.strftime("runs/bench-%Y%m%d-%H%M%S.json")
     add("--results", type=Path, default=results, help="the file for all measurements")
@@ -62,6 +64,7 @@ def main() -> int:
         list(range(options.seeds)),
         options.budget,
         options.cap,
+        options.only,
     )
     print(f"{processor()}, {options.threads} threads; medians of {options.seeds} seeds.\n")
     for name in options.sections or SECTIONS:

@@ -34,6 +34,7 @@ class Bench:
     seeds: list[int]
     budget: float
     cap: float
+    only: str | None
     measured: dict[str, list[Record]] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
 

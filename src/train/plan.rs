@@ -74,6 +74,8 @@ impl Plan<'_> {
         let train = &self.given.train;
         let default = match train.epochs {
             Some(epochs) if !self.is_gauss_newton() => (epochs / 100).clamp(10, 500),
+            // With random quadrature rules, an estimate costs as much as a round.
+            _ if self.dim > 3 && self.is_gauss_newton() => self.round(),
             _ => self.round() / 2,
         };
         train.log_every.unwrap_or(default).max(1)
