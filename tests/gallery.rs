@@ -28,7 +28,8 @@ fn truths(name: &str) -> Vec<(f64, f64)> {
 fn manufactured() -> f64 {
     let over_disc = |radius: f64| {
         let ratio = |m: i32| -2.0 * radius * radius / f64::from((m + 1) * (m + 3));
-        let terms = (0..30).scan(0.75 * PI * radius.powi(4), |term, m| Some(std::mem::replace(term, *term * ratio(m))));
+        let terms = (0..30)
+            .scan(0.75 * PI * radius.powi(4), |term, m| Some(std::mem::replace(term, *term * ratio(m))));
         terms.sum::<f64>()
     };
     over_disc(1.0) - over_disc(0.5)
@@ -44,7 +45,10 @@ fn every_script_converges_inside_its_bar() {
         let (outcome, truths) = (solution.outcome(), truths(name));
         assert_eq!((outcome.status, outcome.goals.len()), (Status::Converged, truths.len()), "{name}");
         for (goal, (truth, uncertainty)) in outcome.goals.iter().zip(truths) {
-            assert!((goal.value - truth).abs() <= goal.error_bar + uncertainty, "{name}: {goal}, not {truth}");
+            assert!(
+                (goal.value - truth).abs() <= goal.error_bar + uncertainty,
+                "{name}: {goal}, not {truth}"
+            );
         }
     }
 }
