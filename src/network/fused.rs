@@ -4,6 +4,7 @@ use tch::{Kind, Tensor};
 
 use super::Order;
 use super::simd::{Real, slice, slice_mut, vectorised};
+use crate::settings::Activation;
 
 /// Elements handled together, so that what one channel leaves for the next stays in the first cache.
 const STRIP: usize = 256;
@@ -17,26 +18,44 @@ macro_rules! by_kind {
     };
 }
 
-/// `slopes` for tanh, at the value channel of `a`.
-pub fn tanh_slopes(a: &Tensor) -> Tensor {
+/// `slopes` at the value channel of `a`, for the activations that follow from tanh.
+pub fn slopes(activation: Activation, a: &Tensor) -> Option<Tensor> {
     let (_, n, width) = a.size3().expect("channels have three axes");
     let mut slopes = Tensor::empty([4, n, width], (a.kind(), a.device()));
-    by_kind!(a, tanh_kernel(slice(a), slice_mut(&mut slopes)));
-    slopes
+    match activation {
+        Activation::Tanh => by_kind!(a, slopes_kernel(slice(a), tanh, slice_mut(&mut slopes))),
+        Activation::Silu => by_kind!(a, slopes_kernel(slice(a), silu, slice_mut(&mut slopes))),
+        Activation::Sin | Activation::Gelu => return None,
+    }
+    Some(slopes)
 }
 
 #[inline(always)]
-fn tanh_kernel<T: Real>(a: &[T], slopes: &mut [T]) {
+fn slopes_kernel<T: Real>(a: &[T], sigma: impl Fn(T) -> [T; 4], slopes: &mut [T]) {
     let m = slopes.len() / 4;
     let (s0, rest) = slopes.split_at_mut(m);
     let (s1, rest) = rest.split_at_mut(m);
     let (s2, s3) = rest.split_at_mut(m);
     let (a, s3) = (&a[..m], &mut s3[..m]);
     for i in 0..m {
-        let t = a[i].tanh();
-        let s = T::of(1.0) - t * t;
-        (s0[i], s1[i], s2[i], s3[i]) = (t, s, T::of(-2.0) * t * s, s * (T::of(6.0) * t * t - T::of(2.0)));
+        [s0[i], s1[i], s2[i], s3[i]] = sigma(a[i]);
     }
+}
+
+#[inline(always)]
+fn tanh<T: Real>(a: T) -> [T; 4] {
+    let t = a.tanh();
+    let s = T::of(1.0) - t * t;
+    [t, s, T::of(-2.0) * t * s, s * (T::of(6.0) * t * t - T::of(2.0))]
+}
+
+/// a times the sigmoid (1 + tanh(a/2))/2.
+#[inline(always)]
+fn silu<T: Real>(a: T) -> [T; 4] {
+    let [t, t1, t2, t3] = tanh(T::of(0.5) * a);
+    let (s, s1, s2, s3) =
+        (T::of(0.5) + T::of(0.5) * t, T::of(0.25) * t1, T::of(0.125) * t2, T::of(0.0625) * t3);
+    [a * s, s + a * s1, T::of(2.0) * s1 + a * s2, T::of(3.0) * s2 + a * s3]
 }
 
 pub fn activate(a: &Tensor, slopes: &Tensor, order: Order) -> Tensor {

@@ -3,7 +3,6 @@
 use tch::{Kind, Tensor};
 
 use super::{Architecture, Engine, Network, Order, Scaled, Shared, channels, fused};
-use crate::settings::Activation;
 
 /// All that a pass needs which does not depend on the parameters.
 pub struct Inputs {
@@ -81,10 +80,9 @@ impl Weights {
         for (index, (weight, bias)) in self.layers.iter().enumerate() {
             let a = rows(&h).mm(&weight.tr()).view([c, n, -1]);
             let value = a.get(0).g_add_(bias);
-            let slopes = match self.architecture.activation {
-                Activation::Tanh if self.fused => fused::tanh_slopes(&a),
-                activation => channels::slopes(activation, &value),
-            };
+            let activation = self.architecture.activation;
+            let slopes = self.fused.then(|| fused::slopes(activation, &a)).flatten();
+            let slopes = slopes.unwrap_or_else(|| channels::slopes(activation, &value));
             let activate = if self.fused { fused::activate } else { channels::activate };
             let mut next = activate(&a, &slopes, inputs.order);
             if self.architecture.closes_block(index) {
