@@ -31,7 +31,7 @@ def arguments(cores: int) -> argparse.Namespace:
     add("--seeds", type=int, default=3, help="how many seeds (default: 3)")
     add("--budget", type=float, default=5, help="seconds of training in `equal` (default: 5)")
     add("--only", choices=EQUAL_TIME, help="the one problem for `equal` (default: all)")
-    add("--cap", type=float, default=40, help="most seconds of training in `race` (default: 40)")
+    add("--cap", type=float, default=120, help="most training seconds in `race` (default: 120)")
     results = root / time.strftime("runs/bench-%Y%m%d-%H%M%S.json")
     add("--results", type=Path, default=results, help="the file for all measurements")
     options = parser.parse_args()
