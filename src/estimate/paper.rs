@@ -2,6 +2,7 @@
 
 use super::galerkin::{Galerkin, basis, whiten};
 use super::{Accuracy, integral};
+use crate::expr::Expr;
 use crate::geometry::{Points, Region};
 use crate::network::{Fields, Network, to_vec};
 use crate::problem::{Goal, Term};
@@ -43,10 +44,7 @@ impl Paper {
         (region, points): (Region, &Points),
     ) -> Vec<Vec<f64>> {
         let integrand = problem.equation.simple(region, problem.dim(), penalty);
-        let simple = fields.column(&integrand, points);
-        let mut localized = Fields { z: Some(localiser), ..fields }.column(&integrand, points);
-        localized.iter_mut().zip(&simple).for_each(|(mu, simple)| *mu = simple - *mu);
-        vec![simple, localized]
+        tested(&[integrand], fields, localiser, points)
     }
 
     pub fn new(
@@ -58,16 +56,31 @@ impl Paper {
     ) -> Self {
         let mut paper = Self::default();
         for (&region, quadrature) in context.regions.iter().zip(&context.quadratures) {
-            let integrands = |points: &Points| {
-                Self::integrands(&context.problem, fields, localiser, penalty, (region, points))
-            };
-            let tolerances = |moduli: &[f64]| vec![accuracy.relative * moduli[0]; 2];
+            let (equation, dim) = (&context.problem.equation, context.dim());
+            // A random rule cannot resolve terms that cancel, so it takes the values by parts. Gauss rules can,
+            // and on a side where Dirichlet data jumps, ∂ₙu is not integrable. The moduli come last.
+            let by_parts = (dim > 3).then(|| equation.simple_by_parts(region, dim, penalty));
+            let exprs: Vec<Expr> =
+                by_parts.into_iter().chain([equation.simple(region, dim, penalty)]).collect();
+            let last = 2 * (exprs.len() - 1);
+            let integrands = |points: &Points| tested(&exprs, fields, localiser, points);
+            let tolerances = |moduli: &[f64]| vec![accuracy.relative * moduli[last]; 2];
             let found = quadrature.integrate(&integrands, &tolerances, accuracy.budget, accuracy.seed);
             for (k, sums) in [&mut paper.simple, &mut paper.localized].into_iter().enumerate() {
                 sums[0] += found.value[k];
-                sums[1] += integral(&found.points, found.samples[k].iter().map(|v| v.abs()));
+                sums[1] += integral(&found.points, found.samples[last + k].iter().map(|v| v.abs()));
             }
         }
         paper
     }
+}
+
+/// Each of `exprs`, which are linear in z, for z_θ and then for z_θ − z′.
+fn tested(exprs: &[Expr], fields: Fields, localiser: &Network, points: &Points) -> Vec<Vec<f64>> {
+    let localised = Fields { z: Some(localiser), ..fields }.columns(exprs, points);
+    let pair = |(simple, mut localized): (Vec<f64>, Vec<f64>)| {
+        localized.iter_mut().zip(&simple).for_each(|(mu, simple)| *mu = simple - *mu);
+        [simple, localized]
+    };
+    fields.columns(exprs, points).into_iter().zip(localised).flat_map(pair).collect()
 }

@@ -35,6 +35,16 @@ impl Equation {
         -self.weak(region, Field::U, dim, penalty).iter().zip(tests).map(|(w, z)| w * z).sum::<Expr>()
     }
 
+    /// An integrand with the same sum over all regions, by Green's identity. It is small where u is good,
+    /// whereas the terms of `simple` stay large and cancel.
+    pub fn simple_by_parts(&self, region: Region, dim: usize, penalty: f64) -> Expr {
+        let z = Field::Z.value();
+        match region {
+            Region::Interior => -(self.residual(region, Field::U, dim) * z),
+            Region::Part(_) => self.simple(region, dim, penalty) - &self.diffusion * Field::U.dn() * z,
+        }
+    }
+
     /// The density of the energy whose derivative is the weak form.
     pub fn energy(&self, region: Region, field: Field, dim: usize, penalty: f64) -> Expr {
         let (weak, u) = (self.weak(region, field, dim, penalty), Expr::from(field.value()));

@@ -7,10 +7,13 @@ use crate::estimate::{Accuracy, Estimate, Paper, Stability, Terms, estimate, loc
 use crate::expr::{Expr, Field};
 use crate::network::Fields;
 use crate::problem::Adjoint;
-use crate::train::{Learner, Task, pole_lifts};
+use crate::train::{Context, Learner, Task, pole_lifts};
 
-/// For the paper's estimators, whose integrands are large and cancel.
-pub const PAPER_ACCURACY: Accuracy = Accuracy { relative: 1e-7, budget: 6_000, seed: 0 };
+/// For the paper's estimators. A random rule on a round shape needs room to refine its radii.
+pub fn paper_accuracy(context: &Context) -> Accuracy {
+    let has_rays = context.dim() > 3 && !context.problem.domain.rounds().is_empty();
+    Accuracy { relative: 1e-7, budget: if has_rays { 32_000 } else { 6_000 }, seed: 0 }
+}
 
 impl Solver {
     /// Whether the adjoints depend on u, so that the primal must train first.
@@ -174,7 +177,7 @@ impl Solver {
                         Fields::new(&context.engine, u, &z),
                         &localiser,
                         penalty,
-                        PAPER_ACCURACY,
+                        paper_accuracy(context),
                     )
                 });
                 Row {

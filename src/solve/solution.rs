@@ -1,7 +1,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Checkpoint;
-use super::assess::PAPER_ACCURACY;
+use super::assess::paper_accuracy;
 use crate::estimate::{Paper, localiser};
 use crate::expr::{Expr, Field};
 use crate::geometry::{Points, Region};
@@ -61,7 +61,7 @@ impl Solution {
 
     pub(super) fn paper(&self, context: &Context, goal: usize) -> Option<Paper> {
         let fields = Fields::new(&context.engine, &self.primal, &self.adjoints[goal]);
-        Some(Paper::new(context, fields, self.localisers.get(goal)?, self.penalty, PAPER_ACCURACY))
+        Some(Paper::new(context, fields, self.localisers.get(goal)?, self.penalty, paper_accuracy(context)))
     }
 
     fn points(&self, x: &[f64]) -> Points {

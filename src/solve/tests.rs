@@ -236,3 +236,14 @@ fn the_hopeless_is_refused_before_training() {
         assert_eq!(preflight(&case.problem, &case.settings).unwrap_err().key, key);
     }
 }
+
+#[test]
+fn simple_follows_eta_through_a_thin_layer_in_five_dimensions() {
+    let layer = "tanh(20*(norm(pos) - 1.5))/tanh(10) - 2*(norm(pos) - 1.5)";
+    let text = format!(
+        "domain = annulus(inner = 1, outer = 2, dim = 5)\nf = -laplace({layer})\nj = f\ntolerance = 1e-3"
+    );
+    let last = rows(&run(&mut solver(&text))).pop().unwrap();
+    // z vanishes on the boundary, so the two differ by quadrature and by terms of second order.
+    assert!((last.eta_simple.unwrap() - last.eta).abs() < 1e-3 * last.network_value, "{last:?}");
+}
