@@ -51,7 +51,7 @@ impl Script {
         let threads = options.threads.unwrap_or_else(machine::cores);
         let machine = machine::open(options.device, threads).map_err(Error::Machine)?;
         let solved = guarded(|| {
-            let mut solver = Solver::new(&problem, &truth, &settings, machine);
+            let mut solver = Solver::new(&problem.scalar().unwrap(), &truth, &settings, machine);
             while solver.step().is_some() {}
             solver.conclude()
         });
@@ -62,7 +62,7 @@ impl Script {
     /// Every check that needs no training: the language's, then the solver's.
     pub(crate) fn check_solvable(&self) -> Result<Case, ScriptError> {
         let case = self.check()?;
-        solve::preflight(&case.problem, &case.settings)
+        solve::preflight(&case.problem.scalar().unwrap(), &case.settings)
             .map_err(|refusal| self.error_at(refusal.key, &refusal.cause, &refusal.help))?;
         Ok(case)
     }

@@ -43,6 +43,7 @@ pub fn run(
     let provenance = &claim.recipe.provenance;
     let machine = machine::open(provenance.device.parse()?, provenance.threads)?;
     let Case { problem, truth, settings, .. } = &case;
+    let problem = &problem.scalar().unwrap();
     let restored =
         claim.checkpoint.clone().map(|state| Solver::restore(problem, truth, settings, machine, state));
     let restored =

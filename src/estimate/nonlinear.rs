@@ -87,7 +87,7 @@ impl Deviation {
     /// The remainder of a goal that is a nonlinear function of its terms. `size` is that of u.
     pub fn outer_remainder(self, goal: &Goal, terms: &Terms, size: f64) -> f64 {
         let steps = goal.terms.iter().enumerate().filter(|(_, term)| term.depends_on_u()).map(|(k, term)| {
-            let unit = if matches!(term, crate::problem::Term::Point(_)) { size } else { terms.moduli[k] };
+            let unit = if matches!(term, crate::problem::Term::Point(..)) { size } else { terms.moduli[k] };
             (k, PEAK * PEAK * unit * self.value / size)
         });
         let steps: Vec<(usize, f64)> = steps.collect();

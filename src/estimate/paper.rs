@@ -22,7 +22,7 @@ pub fn localiser(context: &Context, goal: &Goal, weights: &[f64], u: &Network, p
     let Galerkin { form, mut load, .. } =
         Galerkin::new(context, &z, u, penalty, &|region| goal.integrand(region, &factors));
     for (term, &weight) in goal.terms.iter().zip(weights) {
-        if let Term::Point(at) = term {
+        if let Term::Point(at, _) = term {
             load += basis(context, &z, at).get(0).get(0) * weight;
         }
     }
@@ -37,7 +37,7 @@ pub fn localiser(context: &Context, goal: &Goal, weights: &[f64], u: &Network, p
 impl Paper {
     /// μ_simple and μ at the points of a region.
     pub fn integrands(
-        problem: &crate::problem::Problem,
+        problem: &crate::problem::ScalarProblem,
         fields: Fields,
         localiser: &Network,
         penalty: f64,

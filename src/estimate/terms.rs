@@ -41,7 +41,7 @@ impl Terms {
             }
         }
         for (k, term) in goal.terms.iter().enumerate() {
-            if let Term::Point(at) = term {
+            if let Term::Point(at, _) = term {
                 terms.values[k] = fields.column(&Field::U.value().into(), &point(at, &[]))[0];
                 terms.moduli[k] = terms.values[k].abs();
             }

@@ -69,13 +69,14 @@ fn name(var: Var, dim: usize) -> String {
     match var {
         Var::X(i) => axis(i),
         Var::Normal(i) => format!("normal_{}", axis(i)),
+        Var::Number(k) => format!("number{}", k + 1),
         Var::Term(k) => format!("term{}", k + 1),
         Var::Field(field, derivative) => {
             let u = match field {
-                Field::U => "u",
+                Field::Primal(_) => "u",
                 // In three dimensions z is a coordinate.
-                Field::Z if dim == 3 => "Z",
-                Field::Z => "z",
+                Field::Adjoint(_) if dim == 3 => "Z",
+                Field::Adjoint(_) => "z",
             };
             match derivative {
                 Derivative::Value => u.to_string(),

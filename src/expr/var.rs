@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-/// What an expression can depend on. Axes count from 0.
+/// What an expression can depend on. Axes count from 0, and time follows those of space.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Var {
@@ -10,14 +10,16 @@ pub enum Var {
     Field(Field, Derivative),
     /// One of a goal's integrals or point values.
     Term(usize),
+    /// An unknown number, such as an eigenvalue.
+    Number(usize),
 }
 
-/// The primal or the adjoint unknown.
+/// A scalar field of the problem or of its adjoint. Each component of a vector is one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Field {
-    U,
-    Z,
+    Primal(usize),
+    Adjoint(usize),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
@@ -45,6 +47,10 @@ impl Derivative {
 }
 
 impl Field {
+    /// The first field, which most problems have alone, and its adjoint.
+    pub const U: Self = Self::Primal(0);
+    pub const Z: Self = Self::Adjoint(0);
+
     pub fn value(self) -> Var {
         Var::Field(self, Derivative::Value)
     }

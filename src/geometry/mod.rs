@@ -9,6 +9,7 @@ mod cover;
 mod curve;
 mod cut;
 mod domain;
+mod facet;
 mod features;
 mod levels;
 mod map;
@@ -29,6 +30,7 @@ mod topology;
 mod vector;
 
 pub use domain::Domain;
+pub use facet::{Facet, Surface};
 pub use points::Points;
 pub use quadrature::{Integrals, Quadrature};
 pub use shape::Shape;

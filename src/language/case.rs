@@ -21,7 +21,7 @@ pub struct Case {
 impl Case {
     /// The problem as understood: domain and measures, equation, each part's condition, the goals.
     pub fn describe(&self) -> String {
-        let (domain, equation) = (&self.problem.domain, &self.problem.equation);
+        let (domain, equation) = (&self.problem.domain, self.problem.equation.as_ref().unwrap());
         let (dim, (low, high)) = (domain.dim(), domain.bounds());
         let measure = ["length", "area"].get(dim - 1).unwrap_or(&"volume");
         let ranges: Vec<String> =
@@ -60,7 +60,7 @@ impl Case {
     pub fn describe_adjoints(&self) -> String {
         let mut lines = Vec::new();
         for (index, goal) in self.problem.goals.iter().enumerate() {
-            let (equation, conditions) = self.problem.describe_adjoint(index);
+            let (equation, conditions) = self.problem.scalar().unwrap().describe_adjoint(index);
             lines.push(row("adjoint", format!("of {}: {equation}", goal.name)));
             let parts = conditions.iter().zip(&self.part_names).enumerate();
             lines.extend(parts.map(|(i, (condition, name))| {
@@ -71,7 +71,7 @@ impl Case {
     }
 
     fn equation_text(&self) -> String {
-        let (equation, dim) = (&self.problem.equation, self.problem.domain.dim());
+        let (equation, dim) = (self.problem.equation.as_ref().unwrap(), self.problem.domain.dim());
         let principal = match equation.diffusion.as_constant() {
             Some(_) => (-(&equation.diffusion * Field::U.laplacian())).text(dim),
             None => format!(
@@ -111,7 +111,7 @@ fn goal_text(goal: &Goal, dim: usize) -> String {
                 let parts: Vec<String> = parts.iter().map(|part| format!("part {}", part + 1)).collect();
                 format!("integral({}, on = {})", integrand.text(dim), parts.join(" and "))
             }
-            Term::Point(x) => format!("u{}", point_text(x)),
+            Term::Point(x, _) => format!("u{}", point_text(x)),
         };
         text = text.replace(&Expr::from(Var::Term(k)).text(dim), &written);
     }

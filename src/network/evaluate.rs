@@ -33,8 +33,8 @@ impl<'a> Fields<'a> {
     /// These fields with `network` standing for `field`.
     pub fn with(self, field: Field, network: &'a Network) -> Self {
         match field {
-            Field::U => Self { u: Some(network), ..self },
-            Field::Z => Self { z: Some(network), ..self },
+            Field::Primal(_) => Self { u: Some(network), ..self },
+            Field::Adjoint(_) => Self { z: Some(network), ..self },
         }
     }
 

@@ -7,9 +7,12 @@
 //!
 //! On each part the primal condition fixes one combination of e and ∂ₙe. The adjoint condition removes the other.
 
-use super::{Condition, Equation, Goal, Problem, Term};
-use crate::expr::{Expr, Field, Field::U, Field::Z, Var};
+use super::{Condition, Equation, Goal, ScalarProblem, Term};
+use crate::expr::{Expr, Field, Var};
 use crate::geometry::Region;
+
+const U: Field = Field::U;
+const Z: Field = Field::Z;
 
 /// The adjoint of one goal. u stands for the function at which it is linearised.
 #[derive(Clone, Debug)]
@@ -27,7 +30,7 @@ pub struct Adjoint {
 
 impl Adjoint {
     /// `weights` are ∂J/∂term.
-    pub fn new(problem: &Problem, goal: &Goal, weights: &[Expr]) -> Self {
+    pub fn new(problem: &ScalarProblem, goal: &Goal, weights: &[Expr]) -> Self {
         let (primal, dim) = (&problem.equation, problem.dim());
         let (a, b, z) = (&primal.diffusion, primal.convection(U, dim), Expr::from(Z.value()));
         let along_normal = |v: &[Expr]| (0..dim).map(|i| &v[i] * Var::Normal(i)).sum::<Expr>();
@@ -62,7 +65,7 @@ impl Adjoint {
             })
             .unzip();
         let poles = goal.terms.iter().zip(weights).filter_map(|(term, weight)| match term {
-            Term::Point(at) => Some((at.clone(), weight.clone())),
+            Term::Point(at, _) => Some((at.clone(), weight.clone())),
             _ => None,
         });
         let equation = Equation { diffusion: a.clone(), lower_order, conditions };
@@ -70,7 +73,7 @@ impl Adjoint {
     }
 
     /// The adjoint for numeric weights.
-    pub fn weighted(problem: &Problem, goal: &Goal, weights: &[f64]) -> Self {
+    pub fn weighted(problem: &ScalarProblem, goal: &Goal, weights: &[f64]) -> Self {
         Self::new(problem, goal, &weights.iter().map(|&w| w.into()).collect::<Vec<Expr>>())
     }
 
@@ -83,7 +86,7 @@ impl Adjoint {
     }
 
     /// The integrand of the strong estimator η on a region.
-    pub fn strong(&self, problem: &Problem, region: Region) -> Expr {
+    pub fn strong(&self, problem: &ScalarProblem, region: Region) -> Expr {
         -(problem.equation.residual(region, U, problem.dim()) * self.weight(region))
     }
 }

@@ -8,6 +8,8 @@ pub struct Goal {
     /// In `Var::Term`. An average is a quotient of two terms.
     pub outer: Expr,
     pub terms: Vec<Term>,
+    /// With time, for each term: the span that it is integrated over, or twice its instant.
+    pub times: Vec<[f64; 2]>,
 }
 
 #[derive(Clone, Debug)]
@@ -16,8 +18,8 @@ pub enum Term {
     Interior(Expr),
     /// Over these parts of the boundary, of an expression in x, the normal, u and ∂ₙu.
     Boundary(Vec<usize>, Expr),
-    /// u at a point of the domain or its boundary.
-    Point(Vec<f64>),
+    /// An expression in x, the fields and their gradients, at a point of the domain or its boundary.
+    Point(Vec<f64>, Expr),
 }
 
 impl Term {
@@ -32,7 +34,7 @@ impl Term {
     pub fn depends_on_u(&self) -> bool {
         match self {
             Self::Interior(q) | Self::Boundary(_, q) => q.depends_on(|v| Field::U.owns(v)),
-            Self::Point(_) => true,
+            Self::Point(..) => true,
         }
     }
 
@@ -40,7 +42,7 @@ impl Term {
         match self {
             Self::Interior(q) => format!("integral({})", q.text(dim)),
             Self::Boundary(_, q) => format!("integral({}) on its part of the boundary", q.text(dim)),
-            Self::Point(at) => format!("u at {at:?}"),
+            Self::Point(at, _) => format!("u at {at:?}"),
         }
     }
 }
@@ -77,7 +79,7 @@ impl Goal {
         self.outer.is_affine(owns)
             && self.terms.iter().all(|term| match term {
                 Term::Interior(q) | Term::Boundary(_, q) => q.is_affine(owns),
-                Term::Point(_) => true,
+                Term::Point(..) => true,
             })
     }
 }

@@ -4,7 +4,7 @@ use crate::estimate::Stability;
 use crate::expr::Field;
 use crate::geometry::Region;
 use crate::network::{Engine, Network};
-use crate::problem::{Problem, Term};
+use crate::problem::{ScalarProblem, Term};
 use crate::settings::{Precision, Settings};
 use crate::train::Context;
 
@@ -22,7 +22,7 @@ fn refuse(key: &'static str, cause: String, help: impl Into<String>) -> Result<(
 
 /// Refuses, with the cause and the key concerned, what cannot be solved: a problem without a unique
 /// solution, or a tolerance beyond the precision.
-pub fn preflight(problem: &Problem, settings: &Settings) -> Result<(), Refusal> {
+pub fn preflight(problem: &ScalarProblem, settings: &Settings) -> Result<(), Refusal> {
     let (precision, reach, help) = match settings.primal.train.precision {
         Precision::F64 => ("f64", 1e-13, "use a tolerance of 1e-13 or more"),
         Precision::F32 => ("f32", 1e-7, "use a tolerance of 1e-7 or more, or train.precision = f64"),
@@ -35,7 +35,7 @@ pub fn preflight(problem: &Problem, settings: &Settings) -> Result<(), Refusal> 
         );
     }
     for term in problem.goals.iter().flat_map(|goal| &goal.terms) {
-        if let Term::Point(at) = term
+        if let Term::Point(at, _) = term
             && let Some((parts, None)) = problem.domain.on_boundary(at)
             && !parts.iter().any(|&part| problem.equation.is_dirichlet(Region::Part(part)))
         {
@@ -52,7 +52,7 @@ pub fn preflight(problem: &Problem, settings: &Settings) -> Result<(), Refusal> 
     check_resonance(problem)
 }
 
-fn check_resonance(problem: &Problem) -> Result<(), Refusal> {
+fn check_resonance(problem: &ScalarProblem) -> Result<(), Refusal> {
     let equation = &problem.equation;
     let damped = equation.reaction(Field::U).as_constant().is_some_and(|c| c >= 0.0);
     if damped || !problem.has_energy() || !equation.is_linear(Field::U) {

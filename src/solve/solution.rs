@@ -6,7 +6,7 @@ use crate::estimate::{Paper, localiser};
 use crate::expr::{Expr, Field};
 use crate::geometry::{Points, Region};
 use crate::network::{Engine, Fields, Network};
-use crate::problem::Problem;
+use crate::problem::ScalarProblem;
 use crate::train::Context;
 
 /// The trained networks, which need no script to be evaluated. Every number in them is finite.
@@ -84,7 +84,7 @@ impl Solution {
         Values { u: gradient.remove(points.dim), gradient, z }
     }
 
-    pub fn indicators(&self, problem: &Problem, goal: usize, x: &[f64]) -> Indicators {
+    pub fn indicators(&self, problem: &ScalarProblem, goal: usize, x: &[f64]) -> Indicators {
         let (points, fields) =
             (self.points(x), Fields::new(Engine::on_cpu(), &self.primal, &self.adjoints[goal]));
         let strong = -(problem.equation.residual(Region::Interior, Field::U, points.dim) * Field::Z.value());

@@ -9,7 +9,7 @@ use super::{Event, GoalResult, Machine, Outcome, Solution, Status, truth};
 use crate::estimate::Stability;
 use crate::expr::Field;
 use crate::network::{Engine, Fields, Network};
-use crate::problem::{Adjoint, Problem, Truth};
+use crate::problem::{Adjoint, ScalarProblem, Truth};
 use crate::settings::{Indicator, Mode, Settings};
 use crate::train::{Context, Learner, Objective, Plan, Stop, Task, jumps};
 
@@ -39,7 +39,7 @@ impl Ending {
 }
 
 impl Solver {
-    pub fn new(problem: &Problem, truth: &Truth, settings: &Settings, machine: Machine) -> Self {
+    pub fn new(problem: &ScalarProblem, truth: &Truth, settings: &Settings, machine: Machine) -> Self {
         let start = Instant::now();
         let context = Context::new(problem, Engine::new(machine.device, machine.threads));
         let background = Fields::none(&context.engine);
@@ -66,7 +66,7 @@ impl Solver {
     /// Goes on from a checkpoint. `settings` may have a larger budget or a tighter tolerance.
     /// Fails where the checkpoint does not belong to the problem.
     pub fn restore(
-        problem: &Problem,
+        problem: &ScalarProblem,
         truth: &Truth,
         settings: &Settings,
         machine: Machine,

@@ -8,7 +8,7 @@ const ADAM: &str = "network { width = 6, layers = 2, features = none }\nadjoint 
 
 fn solver(text: &str) -> Solver {
     let case = case(text);
-    Solver::new(&case.problem, &case.truth, &case.settings, MACHINE)
+    Solver::new(&case.problem.scalar().unwrap(), &case.truth, &case.settings, MACHINE)
 }
 
 fn run(solver: &mut Solver) -> Vec<Event> {
@@ -137,7 +137,9 @@ fn a_checkpoint_at_any_step_leads_to_the_same_end() {
             break;
         }
         let stored = serde_json::from_str(&serde_json::to_string(&solver.checkpoint()).unwrap()).unwrap();
-        solver = Solver::restore(&case.problem, &case.truth, &case.settings, MACHINE, stored).unwrap();
+        solver =
+            Solver::restore(&case.problem.scalar().unwrap(), &case.truth, &case.settings, MACHINE, stored)
+                .unwrap();
     }
     assert_eq!(rows(&events), rows(&run(&mut self::solver(text))));
 }
@@ -233,7 +235,7 @@ fn the_hopeless_is_refused_before_training() {
         ("equation: -laplace(u) - 2*pi^2*u = 1", "equation"),
     ] {
         let case = case(&format!("domain = box(0..1, 0..1)\n{lines}"));
-        assert_eq!(preflight(&case.problem, &case.settings).unwrap_err().key, key);
+        assert_eq!(preflight(&case.problem.scalar().unwrap(), &case.settings).unwrap_err().key, key);
     }
 }
 

@@ -7,11 +7,11 @@ use rand_chacha::ChaCha8Rng;
 use crate::expr::Expr;
 use crate::geometry::{Points, Quadrature, Region};
 use crate::network::{Engine, Fields};
-use crate::problem::{Problem, Term};
+use crate::problem::{ScalarProblem, Term};
 
 /// A problem with what is worked out once for it: its rules of quadrature and its scales.
 pub struct Context {
-    pub problem: Problem,
+    pub problem: ScalarProblem,
     pub engine: Engine,
     /// The interior, then each part. Every list by region has this order.
     pub regions: Vec<Region>,
@@ -27,12 +27,12 @@ pub struct Context {
 }
 
 impl Context {
-    pub fn new(problem: &Problem, engine: Engine) -> Self {
+    pub fn new(problem: &ScalarProblem, engine: Engine) -> Self {
         let domain = &problem.domain;
         let regions: Vec<Region> = domain.regions().collect();
         let terms = problem.goals.iter().flat_map(|goal| &goal.terms);
         let poles: Vec<Vec<f64>> = terms
-            .filter_map(|term| if let Term::Point(at) = term { Some(at.clone()) } else { None })
+            .filter_map(|term| if let Term::Point(at, _) = term { Some(at.clone()) } else { None })
             .collect();
         let quadratures =
             engine.map(&regions, |&region| Quadrature::new(domain, region, &problem.data(region), &poles));

@@ -16,7 +16,7 @@ pub fn case(text: &str) -> Case {
 }
 
 pub fn context(case: &Case) -> Context {
-    Context::new(&case.problem, Engine::new(Device::Cpu, 2))
+    Context::new(&case.problem.scalar().unwrap(), Engine::new(Device::Cpu, 2))
 }
 
 const SQUARE: &str = "domain = box(0..1, 0..1)\nf = 1 + x\ng = x*y\n";
@@ -26,7 +26,8 @@ fn with_learner(text: &str, test: impl FnOnce(&Context, Plan, Learner, Objective
     let case = case(text);
     let context = context(&case);
     let background = Fields::none(&context.engine);
-    let task = Task { equation: &case.problem.equation, field: Field::U, poles: &[], background, pins: &[] };
+    let task =
+        Task { equation: &context.problem.equation, field: Field::U, poles: &[], background, pins: &[] };
     let plan = Plan { given: &case.settings.primal, dim: 2 };
     let learner = Learner::new(&context, &task, plan, (0, 0), false);
     let objective = learner.objective(&context, &task, plan);

@@ -14,7 +14,7 @@ impl Checker<'_, '_> {
         let terms: Vec<Term> = goal.terms.iter().map(|term| self.term(term)).collect::<Outcome<_>>()?;
         let varies = |term: &Term| match term {
             Term::Interior(integrand) | Term::Boundary(_, integrand) => holds_u(integrand),
-            Term::Point(_) => true,
+            Term::Point(..) => true,
         };
         let (outer, span) = (goal.outer.expr.clone(), goal.outer.span);
         if !terms.iter().any(varies) {
@@ -32,7 +32,7 @@ impl Checker<'_, '_> {
                 "this goal divides by zero, or holds a constant that is not finite",
             ));
         }
-        Ok(Goal { name: goal.name.clone(), outer, terms })
+        Ok(Goal { name: goal.name.clone(), outer, terms, times: Vec::new() })
     }
 
     fn term(&mut self, term: &WrittenTerm) -> Outcome<Term> {
@@ -64,7 +64,9 @@ impl Checker<'_, '_> {
                 self.check_weight(&on_parts, &regions, *span, "this part of the boundary")?;
                 Ok(Term::Boundary(parts, on_parts))
             }
-            Extent::Point(x) if self.domain.contains(x) => Ok(Term::Point(x.clone())),
+            Extent::Point(x) if self.domain.contains(x) => {
+                Ok(Term::Point(x.clone(), Field::U.value().into()))
+            }
             Extent::Point(x) => {
                 Err(Fault::new(*span, format!("the point {} lies outside the domain", point_text(x))))
             }

@@ -18,7 +18,7 @@ use super::resolve::Dependencies;
 use super::{Case, Script};
 use crate::expr::{Derivative, Var};
 use crate::geometry::Domain;
-use crate::problem::{Equation, Problem, Truth};
+use crate::problem::{Equation, Problem, System, Truth};
 use crate::settings::{Setting, Settings};
 use samples::Samples;
 use written::Written;
@@ -114,6 +114,7 @@ impl<'c, 'a> Checker<'c, 'a> {
             reference: written.reference,
         };
         let goals = goals.into_iter().collect::<Option<_>>()?;
-        Some((Problem { domain: self.domain, equation, goals }, truth, part_names))
+        let system = System::of(&equation, self.domain.dim());
+        Some((Problem { domain: self.domain, system, equation: Some(equation), goals }, truth, part_names))
     }
 }

@@ -118,6 +118,7 @@ pub fn var_name(var: Var) -> &'static str {
         Var::Normal(_) => "the normal",
         _ if var == Field::U.dn() => "`dn(u)`",
         Var::Field(..) => "`u`",
+        Var::Number(_) => "an unknown number",
         Var::Term(_) => "an integral or a point value",
     }
 }

@@ -39,13 +39,22 @@ fn first_case(mut script: Script) -> Result<Case, ScriptError> {
 fn fingerprint(case: &Case) -> String {
     use crate::problem::{Condition, Term};
     let (problem, settings) = (&case.problem, &case.settings);
-    let mut exprs = vec![&problem.equation.diffusion, &problem.equation.lower_order];
-    exprs.extend(problem.equation.conditions.iter().map(|(Condition::Dirichlet(e) | Condition::Flux(e))| e));
+    let mut exprs =
+        vec![&problem.scalar().unwrap().equation.diffusion, &problem.scalar().unwrap().equation.lower_order];
+    exprs.extend(
+        problem
+            .scalar()
+            .unwrap()
+            .equation
+            .conditions
+            .iter()
+            .map(|(Condition::Dirichlet(e) | Condition::Flux(e))| e),
+    );
     for goal in &problem.goals {
         exprs.push(&goal.outer);
         exprs.extend(goal.terms.iter().filter_map(|term| match term {
             Term::Interior(e) | Term::Boundary(_, e) => Some(e),
-            Term::Point(_) => None,
+            Term::Point(..) => None,
         }));
     }
     exprs.extend(&case.truth.exact);
@@ -53,7 +62,7 @@ fn fingerprint(case: &Case) -> String {
         [&settings.primal, &settings.adjoint].into_iter().flat_map(|l| l.network.features.iter().flatten()),
     );
     let exprs = serde_json::to_string(&exprs).unwrap();
-    let (shape, conditions) = (problem.domain.shape(), &problem.equation.conditions);
+    let (shape, conditions) = (problem.domain.shape(), &problem.scalar().unwrap().equation.conditions);
     format!(
         "{:?} {shape:?} {conditions:?} {:?} {:?} {settings:?} {exprs}",
         case.title, problem.goals, case.truth

@@ -34,8 +34,11 @@ fn any_arrangement_gives_the_same_equation() {
     ];
     for (equation, factor) in arrangements {
         let problem = on_square(&format!("let k = sqrt(1 + x^2) + exp(x*y)\nequation: {equation}")).problem;
-        assert_close(value(&problem.equation.diffusion), factor * (1.09f64.sqrt() + 0.21f64.exp()));
-        assert_close(value(&problem.equation.lower_order), factor * 7.3);
+        assert_close(
+            value(&problem.scalar().unwrap().equation.diffusion),
+            factor * (1.09f64.sqrt() + 0.21f64.exp()),
+        );
+        assert_close(value(&problem.scalar().unwrap().equation.lower_order), factor * 7.3);
         assert!(problem.has_energy(), "{equation}");
     }
 }
@@ -43,7 +46,7 @@ fn any_arrangement_gives_the_same_equation() {
 #[test]
 fn a_coefficient_outside_the_divergence_becomes_convection() {
     let problem = on_square("equation: -(1 + x^2)*laplace(u) + dot([0, 4], grad(u)) = 1").problem;
-    assert_close(value(&problem.equation.lower_order), 0.6 * 3.0 + 4.0 * 5.0 - 1.0);
+    assert_close(value(&problem.scalar().unwrap().equation.lower_order), 0.6 * 3.0 + 4.0 * 5.0 - 1.0);
     assert!(!problem.has_energy());
 }
 
@@ -52,12 +55,12 @@ fn narrow_convection_is_kept() {
     let case = on_square(
         "equation: -div((1 + x)*grad(u)) + exp(-1e9*norm(pos - [0.3, 0.7])^2)*dot([1, 0], grad(u)) = 0",
     );
-    assert_close(value(&case.problem.equation.lower_order), 3.0);
+    assert_close(value(&case.problem.scalar().unwrap().equation.lower_order), 3.0);
 }
 
 #[test]
 fn small_terms_beside_large_ones_are_kept() {
-    let equation = on_square("equation: -laplace(u) + 1e-9*u = 1e12").problem.equation;
+    let equation = on_square("equation: -laplace(u) + 1e-9*u = 1e12").problem.scalar().unwrap().equation;
     assert_eq!(equation.lower_order.partial(Field::U.value()).as_constant(), Some(1e-9));
     assert!(refusal(&format!("{SQUARE}on x == 0: dot([1e-9, 1e-9], grad(u)) = 1e12")).contains("tangential"));
 }
@@ -77,8 +80,12 @@ fn conditions_take_their_canonical_form() {
             on_square(&format!("let k = 1 + x\nequation: -div(k*grad(u)) = 1\non x == 1: {condition}"))
                 .problem;
         let part = (0..2).find(|&part| problem.domain.selected_by(part) == [0]).unwrap();
-        let (Condition::Dirichlet(data) | Condition::Flux(data)) = &problem.equation.conditions[part];
-        assert_eq!(matches!(problem.equation.conditions[part], Condition::Dirichlet(_)), is_dirichlet);
+        let (Condition::Dirichlet(data) | Condition::Flux(data)) =
+            &problem.scalar().unwrap().equation.conditions[part];
+        assert_eq!(
+            matches!(problem.scalar().unwrap().equation.conditions[part], Condition::Dirichlet(_)),
+            is_dirichlet
+        );
         assert_close(value(data), expected);
     }
 }
@@ -96,7 +103,7 @@ fn a_term_in_u_makes_a_neumann_problem_unique() {
 #[test]
 fn goals_are_functions_of_their_own_terms() {
     let goals = on_square("goal a = u(1, 0.5)\ngoal b = average(u^2, over = x < 0.5) - 2*a\ngoal c = integral(dot(normal, grad(u)), on = x == 0)").problem.goals;
-    assert!(matches!(&goals[1].terms[..], [Term::Point(x), Term::Interior(top), Term::Interior(bottom)]
+    assert!(matches!(&goals[1].terms[..], [Term::Point(x, _), Term::Interior(top), Term::Interior(bottom)]
         if *x == [1.0, 0.5] && value(top) == 4.0 && bottom.at(&[0.6, 0.5]) == 0.0));
     let terms = |var| if let Var::Term(k) = var { [1.0, 12.0, 4.0][k] } else { f64::NAN };
     assert_close(Tape::new([&goals[1].outer]).run(terms)[0], 1.0);
