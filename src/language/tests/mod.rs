@@ -40,7 +40,7 @@ fn fingerprint(case: &Case) -> String {
     use crate::problem::{Condition, Term};
     let (problem, settings) = (&case.problem, &case.settings);
     let mut exprs =
-        vec![&problem.scalar().unwrap().equation.diffusion, &problem.scalar().unwrap().equation.lower_order];
+        vec![&problem.equation.as_ref().unwrap().diffusion, &problem.equation.as_ref().unwrap().lower_order];
     exprs.extend(
         problem
             .scalar()
@@ -62,7 +62,7 @@ fn fingerprint(case: &Case) -> String {
         [&settings.primal, &settings.adjoint].into_iter().flat_map(|l| l.network.features.iter().flatten()),
     );
     let exprs = serde_json::to_string(&exprs).unwrap();
-    let (shape, conditions) = (problem.domain.shape(), &problem.scalar().unwrap().equation.conditions);
+    let (shape, conditions) = (problem.domain.shape(), &problem.equation.as_ref().unwrap().conditions);
     format!(
         "{:?} {shape:?} {conditions:?} {:?} {:?} {settings:?} {exprs}",
         case.title, problem.goals, case.truth
