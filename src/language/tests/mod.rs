@@ -43,9 +43,9 @@ fn fingerprint(case: &Case) -> String {
         vec![&problem.equation.as_ref().unwrap().diffusion, &problem.equation.as_ref().unwrap().lower_order];
     exprs.extend(
         problem
-            .scalar()
-            .unwrap()
             .equation
+            .as_ref()
+            .unwrap()
             .conditions
             .iter()
             .map(|(Condition::Dirichlet(e) | Condition::Flux(e))| e),
