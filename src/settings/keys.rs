@@ -66,6 +66,8 @@ fn table() -> Vec<Key> {
         run("step_limit", Whole(0, EXACT), "none", "Stop after this many solver steps. It repeats a run that the clock ended.",
             |s, v| s.step_limit = v.count().map(|n| n as u64)).or("none"),
 
+        net("network.layout", Choice(&["single", "subdomains"]), "auto", "One network, or a small one on each of many subdomains.",
+            |l, v| l.network.layout = v.choice()),
         net("network.kind", Choice(&["mlp", "resnet"]), "mlp", "A plain network, or one of residual blocks.",
             |l, v| l.network.kind = v.choice().unwrap_or_default()).unless("network.blocks", "resnet"),
         net("network.width", Whole(1, WIDTH), "auto", "Neurons in each hidden layer.",

@@ -10,6 +10,8 @@ pub const EXPANDED_SIZE: usize = 200_000;
 /// Operations visited while writing them out.
 pub const EXPANSION_STEPS: usize = 2_000_000;
 pub const DIMENSION: usize = 100;
+/// In the `subdomains` layout.
+pub const SUBDOMAIN_DIMENSION: usize = 3;
 /// Boxes, discs, annuli and polygons in one combination.
 pub const SHAPES: usize = 256;
 /// In all the polygons of one combination.

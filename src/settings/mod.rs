@@ -26,14 +26,31 @@ pub struct Settings {
     pub resample: Resample,
 }
 
+impl Settings {
+    /// Whether the script chooses anything of one network, its training or its resampling. Values decide,
+    /// since a resolved script writes every default out.
+    pub fn describes_one_network(&self) -> bool {
+        self.primal.is_described() || self.resample != Resample::default()
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Learner {
     pub network: NetworkSettings,
     pub train: Train,
 }
 
+impl Learner {
+    /// Whether any key but the layout differs from its default.
+    fn is_described(&self) -> bool {
+        let plain = NetworkSettings { layout: self.network.layout, ..NetworkSettings::default() };
+        self.network != plain || self.train != Train::default()
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct NetworkSettings {
+    pub layout: Option<LayoutKind>,
     pub kind: Kind,
     pub width: Option<usize>,
     /// Hidden layers of an mlp.
@@ -92,6 +109,7 @@ macro_rules! choices {
 }
 
 choices! {
+    LayoutKind { Single, Subdomains }
     Kind { Mlp, Resnet }
     Activation { Tanh, Gelu, Sin, Silu }
     Method { Pinn, Ritz }

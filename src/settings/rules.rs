@@ -1,7 +1,8 @@
 //! Keys that are each valid, and do not go together.
 
-use super::limits::{MEMORY_GIB, POINTS, WEIGHTS};
-use super::{Indicator, Kind, Learner, Method, Mode, Optimizer, Precision, Settings};
+use super::keys::{KEYS, split};
+use super::limits::{MEMORY_GIB, POINTS, SUBDOMAIN_DIMENSION, WEIGHTS};
+use super::{Indicator, Kind, LayoutKind, Learner, Method, Mode, Optimizer, Precision, Settings};
 
 pub struct Conflict {
     /// The keys involved, the most to blame first.
@@ -19,6 +20,11 @@ impl Conflict {
     }
 }
 
+/// The full name of every key in these blocks.
+pub fn keys_of(blocks: &[&str]) -> Vec<&'static str> {
+    KEYS.iter().map(|key| key.name.as_str()).filter(|name| blocks.contains(&split(name).0)).collect()
+}
+
 impl Settings {
     /// `no_energy` says why the equation has no energy, if it has none.
     pub fn conflicts(&self, dim: usize, no_energy: Option<&str>) -> Vec<Conflict> {
@@ -26,7 +32,7 @@ impl Settings {
         for mut conflict in self.adjoint.conflicts(dim, no_energy) {
             // What `like = primal` copied is reported once.
             if !found.iter().any(|known| known.cause == conflict.cause) {
-                let rename = |key: &String| format!("adjoint.{}", super::keys::split(key).1);
+                let rename = |key: &String| format!("adjoint.{}", split(key).1);
                 conflict.keys = conflict.keys.iter().map(rename).collect();
                 found.push(conflict);
             }
@@ -38,7 +44,28 @@ impl Settings {
             found.push(Conflict::new(&["tolerance", "time_limit"], cause, help));
         }
         found.extend(self.resampling_conflicts(no_energy));
+        found.extend(self.layout_conflict());
         found
+    }
+
+    fn layout_conflict(&self) -> Option<Conflict> {
+        let [primal, adjoint] = [&self.primal, &self.adjoint].map(|learner| learner.network.layout);
+        let is_divided = |layout| layout == Some(LayoutKind::Subdomains);
+        if is_divided(primal) && self.describes_one_network() {
+            let cause = "these keys describe one network, its training or its resampling, and the layout \
+                         `subdomains` has none of them";
+            let help = "remove them, or choose `layout = single`";
+            return Some(Conflict::new(&keys_of(&["network", "train", "resample"]), cause, help));
+        }
+        if is_divided(primal) && adjoint == Some(LayoutKind::Single) {
+            let cause = "a solution on subdomains has its adjoint on the same subdomains";
+            let help = "remove `adjoint.layout`, or choose `network.layout = single`";
+            return Some(Conflict::new(&["adjoint.layout", "network.layout"], cause, help));
+        }
+        ((is_divided(primal) || is_divided(adjoint)) && self.adjoint.is_described()).then(|| {
+            let cause = "the adjoint is solved on subdomains, so the keys of its network have no effect";
+            Conflict { warning: true, ..Conflict::new(&keys_of(&["adjoint"]), cause, "remove them") }
+        })
     }
 
     fn resampling_conflicts(&self, no_energy: Option<&str>) -> Vec<Conflict> {
@@ -90,6 +117,12 @@ impl Learner {
     fn conflicts(&self, dim: usize, no_energy: Option<&str>) -> Vec<Conflict> {
         let (network, train) = (&self.network, &self.train);
         let mut found = Vec::new();
+        if network.layout == Some(LayoutKind::Subdomains) && dim > SUBDOMAIN_DIMENSION {
+            let cause = format!(
+                "`subdomains` serves up to {SUBDOMAIN_DIMENSION} dimensions, and the domain has {dim}"
+            );
+            found.push(Conflict::new(&["network.layout"], cause, "leave the layout to `auto`"));
+        }
         if network.kind == Kind::Resnet && network.layers.is_some() {
             let cause = "a resnet's depth is given in `blocks`, not in `layers`";
             let help = "give `blocks` alone, each of two layers, or choose `kind = mlp`";

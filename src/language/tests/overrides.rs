@@ -133,3 +133,10 @@ fn faults_in_overrides_show_the_argument() {
         insta::assert_snapshot!("overrides", overrides.map(fault).join("\n\n"));
     });
 }
+
+#[test]
+fn values_decide_whether_one_network_is_described() {
+    let describes = |lines: &str| super::on_square(lines).settings.describes_one_network();
+    assert!(!describes("network { layout = single, kind = mlp, width = auto }\ntolerance = 1e-3"));
+    assert!(["network.width = 8", "train.warmup = 1", "resample.mode = add"].into_iter().all(describes));
+}
