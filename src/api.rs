@@ -5,8 +5,9 @@ use std::fmt;
 use crate::failure::guarded;
 use crate::geometry::Domain;
 use crate::language::{Case, Script, ScriptError};
+use crate::layout::{Approximation, Values};
 use crate::machine::{self, Device};
-use crate::solve::{self, GoalResult, Outcome, Solver, Values};
+use crate::solve::{self, GoalResult, Outcome, Solver};
 
 /// Where to solve. The default is every core of the CPU.
 #[derive(Clone, Debug, Default)]
@@ -51,18 +52,18 @@ impl Script {
         let threads = options.threads.unwrap_or_else(machine::cores);
         let machine = machine::open(options.device, threads).map_err(Error::Machine)?;
         let solved = guarded(|| {
-            let mut solver = Solver::new(&problem.scalar().unwrap(), &truth, &settings, machine);
+            let mut solver = Solver::new(&problem, &truth, &settings, machine)?;
             while solver.step().is_some() {}
-            solver.conclude()
+            Ok(solver.conclude())
         });
-        let (outcome, networks) = solved.map_err(Error::Machine)?;
+        let (outcome, networks) = solved.flatten().map_err(Error::Machine)?;
         Ok(Solution { outcome, networks, domain: problem.domain })
     }
 
     /// Every check that needs no training: the language's, then the solver's.
     pub(crate) fn check_solvable(&self) -> Result<Case, ScriptError> {
         let case = self.check()?;
-        solve::preflight(&case.problem.scalar().unwrap(), &case.settings)
+        solve::preflight(&case.problem, &case.settings)
             .map_err(|refusal| self.error_at(refusal.key, &refusal.cause, &refusal.help))?;
         Ok(case)
     }
@@ -76,12 +77,12 @@ impl Solution {
 
     /// u at each point. The error bars are the goals', and say nothing of these values.
     pub fn values(&self, points: &[impl AsRef<[f64]>]) -> Result<Vec<f64>, Error> {
-        Ok(self.evaluate(points)?.u)
+        Ok(self.evaluate(points)?.fields.swap_remove(0))
     }
 
     /// ∇u at each point.
     pub fn gradients(&self, points: &[impl AsRef<[f64]>]) -> Result<Vec<Vec<f64>>, Error> {
-        let columns = self.evaluate(points)?.gradient;
+        let columns = self.evaluate(points)?.gradients.swap_remove(0);
         Ok((0..points.len()).map(|i| columns.iter().map(|column| column[i]).collect()).collect())
     }
 
@@ -97,7 +98,7 @@ impl Solution {
             }
             x.extend(point);
         }
-        guarded(|| self.networks.values(&x)).map_err(Error::Machine)
+        guarded(|| self.networks.values(&x, None)).map_err(Error::Machine)
     }
 }
 

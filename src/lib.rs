@@ -9,6 +9,7 @@ mod expr;
 mod failure;
 mod geometry;
 mod language;
+mod layout;
 mod machine;
 mod network;
 mod problem;
@@ -21,5 +22,6 @@ mod train;
 
 pub use api::{Error, Options, Solution};
 pub use language::{Script, ScriptError};
+pub use layout::Status;
 pub use machine::Device;
-pub use solve::{GoalResult, Outcome, Status};
+pub use solve::{GoalResult, Outcome};

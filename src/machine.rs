@@ -3,8 +3,6 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::solve::Machine;
-
 /// Far more than any machine has cores.
 pub const MOST_THREADS: usize = 1024;
 
@@ -17,6 +15,13 @@ pub enum Device {
     Cpu,
     /// The CUDA device with this number.
     Cuda(usize),
+}
+
+/// A device that this machine has, and how many threads work on it.
+#[derive(Clone, Copy, Debug)]
+pub struct Machine {
+    pub device: tch::Device,
+    pub threads: usize,
 }
 
 impl FromStr for Device {

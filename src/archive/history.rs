@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::Error;
 use super::files::{self, cell};
-use crate::solve::Row;
+use crate::layout::Row;
 
 pub const HEADER: &str =
     "epoch,seconds,loss,points,network_value,eta,eta_simple,eta_localized,error_bar,error,goal\n";
@@ -54,7 +54,7 @@ pub fn read(path: &Path) -> Result<Vec<Row>, Error> {
             goal: line.goal,
             epoch: line.epoch,
             seconds: line.seconds,
-            loss: line.loss.unwrap_or(f64::NAN),
+            loss: line.loss,
             points: line.points,
             network_value: line.network_value.unwrap_or(f64::NAN),
             eta: line.eta.unwrap_or(f64::NAN),

@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::layout::Status;
 use crate::settings::Settings;
-use crate::solve::{GoalResult, Outcome, Status};
+use crate::solve::{GoalResult, Outcome};
 
 /// The archive format that this version writes. It reads every earlier one.
 pub const FORMAT: u64 = 1;

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use super::points::{self, PointSet};
 use super::{Archive, Error, HISTORY, RESOLVED, RunResult, SCRIPT, SOLUTION, files, history, tensors};
 use crate::language::{Case, Script};
-use crate::solve::{Row, Solution};
+use crate::layout::Row;
+use crate::solve::Solution;
 
 /// The archive of one run. Only `result.json` is read on opening.
 #[derive(Clone, Debug)]

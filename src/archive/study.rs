@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::record::by_name;
 use super::{Error, Provenance, RESOLVED, RESULT, Run, SCRIPT, files};
+use crate::layout::Status;
 use crate::settings::limits::CASES;
-use crate::solve::Status;
 
 /// The longest name of a case's folder, and of one value in it.
 const LONGEST_FOLDER: usize = 160;

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::files::{self, cell, write_atomically};
 use super::{Error, GoalRecord, RESULT, RunResult, Study, StudyCase, quartiles, status_name, to_json};
-use crate::solve::Status;
+use crate::layout::Status;
 
 const TABLE: &str = "study.csv";
 const SUMMARY: &str = "summary.csv";

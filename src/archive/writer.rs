@@ -13,7 +13,8 @@ use super::files::{self, write_atomically};
 use super::lock::{self, Lock};
 use super::{CHECKPOINT, Error, HISTORY, POINTS, Provenance, REPORT, RESOLVED, RESULT, SCRIPT, SOLUTION};
 use super::{Run, RunResult, history, points, tensors, to_json};
-use crate::solve::{Checkpoint, Event, Solution, Status};
+use crate::layout::{Event, Status};
+use crate::solve::{Checkpoint, Solution};
 
 const UNFINISHED: &str = "the run has not ended: it is waiting, still going, or was killed";
 

@@ -10,8 +10,9 @@ use super::{catching, output, signals};
 use crate::archive::{Claim, REPORT, RESOLVED, RunResult, Writer};
 use crate::failure::Failure;
 use crate::language::{Case, Script};
+use crate::layout::Status;
 use crate::machine;
-use crate::solve::{Solver, Status};
+use crate::solve::Solver;
 
 const SHORTEST_INTERVAL: Duration = Duration::from_secs(3);
 /// Checkpoints lie this many times their own cost apart.
@@ -43,7 +44,6 @@ pub fn run(
     let provenance = &claim.recipe.provenance;
     let machine = machine::open(provenance.device.parse()?, provenance.threads)?;
     let Case { problem, truth, settings, .. } = &case;
-    let problem = &problem.scalar().unwrap();
     let restored =
         claim.checkpoint.clone().map(|state| Solver::restore(problem, truth, settings, machine, state));
     let restored =
@@ -52,7 +52,7 @@ pub fn run(
     signals::stop();
     let mut writer = claim.begin()?;
     let solved = catching(|| {
-        let solver = restored.unwrap_or_else(|| Solver::new(problem, truth, settings, machine));
+        let solver = restored.map_or_else(|| Solver::new(problem, truth, settings, machine), Ok)?;
         solve(solver, &mut writer, how).map_err(|failure| failure.to_string())
     });
     if let Err(cause) = solved.flatten()

@@ -11,8 +11,8 @@ use crate::archive::{self, Run};
 use crate::failure::Failure;
 use crate::geometry::Domain;
 use crate::language::decode;
+use crate::layout::Status;
 use crate::query::{Field, Grid, Sites, points, table, vtu};
-use crate::solve::Status;
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 

@@ -22,7 +22,7 @@ use std::sync::Mutex;
 use clap::{CommandFactory, Parser};
 
 use crate::failure::{Failure, guarded};
-use crate::solve::Status;
+use crate::layout::Status;
 use args::{Cli, Command};
 
 /// Room for the most deeply nested script that the language takes. Only the part in use takes memory.

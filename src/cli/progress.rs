@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::output;
 use crate::archive::format_value;
-use crate::solve::Event;
+use crate::layout::Event;
 
 /// Plain lines thin out as a run grows long: each gap is a quarter of the time so far, within these bounds.
 const GAPS: (Duration, Duration) = (Duration::from_secs(2), Duration::from_secs(60));

@@ -5,7 +5,7 @@ use super::{drive, output, study, summary};
 use crate::archive::{Archive, Claim, RESULT};
 use crate::failure::Failure;
 use crate::language::Case;
-use crate::solve::Status;
+use crate::layout::Status;
 use crate::study::slurm::{self, Submission};
 
 /// The keys that say how far to go, and leave the problem and the networks as they are.

@@ -10,8 +10,8 @@ use super::{output, resume, signals, study};
 use crate::archive::{self, Claim, Provenance, Recipe};
 use crate::failure::Failure;
 use crate::language::Case;
+use crate::layout::Status;
 use crate::machine;
-use crate::solve::Status;
 use crate::study::slurm;
 
 /// Where archives go unless the user says otherwise.

@@ -12,8 +12,8 @@ use super::{drive, output, resume, signals, summary};
 use crate::archive::{self, Claim, Lock, Provenance, REPORT, Recipe, Study, StudyCase, to_json};
 use crate::failure::Failure;
 use crate::language::Case;
+use crate::layout::Status;
 use crate::machine;
-use crate::solve::Status;
 use crate::study::slurm::Submission;
 use crate::study::{Cases, label, pool};
 

@@ -6,7 +6,7 @@ use super::args::How;
 use super::output::{self, plain, shell_word};
 use crate::archive::{PENDING, REPORT, RunResult, Study, format_value, status_name, to_json};
 use crate::failure::Failure;
-use crate::solve::Status;
+use crate::layout::Status;
 
 /// A larger study shows its table only in `study.csv`.
 const MOST_ROWS: usize = 40;

@@ -1,8 +1,9 @@
 //! A run's networks together with the problem that says where they hold.
 
 use crate::archive::{Error, RESOLVED, Run};
+use crate::layout::{Approximation, Values};
 use crate::problem::Problem;
-use crate::solve::{Solution, Values};
+use crate::solve::Solution;
 
 pub struct Field<'a> {
     pub problem: &'a Problem,
@@ -20,8 +21,9 @@ pub struct Samples {
 impl<'a> Field<'a> {
     pub fn open(run: &Run, problem: &'a Problem) -> Result<Self, Error> {
         let solution = run.solution()?;
-        let columns = solution.values(&[]);
-        if (columns.gradient.len(), columns.z.len()) != (problem.domain.dim(), problem.goals.len()) {
+        let columns = solution.values(&[], None);
+        if (columns.gradients[0].len(), columns.adjoints.len()) != (problem.domain.dim(), problem.goals.len())
+        {
             let cause = "its dimension or its goals are not those of the stored solution";
             return Err(Error::damaged(&run.dir.join(RESOLVED), cause));
         }
@@ -36,16 +38,11 @@ impl<'a> Field<'a> {
     pub fn sample(&self, x: &[f64]) -> Samples {
         let dim = self.dim();
         let inside: Vec<bool> = x.chunks(dim).map(|point| self.problem.domain.contains(point)).collect();
-        let mut found = self.solution.values(&Samples::within(&inside, x));
+        let mut values = self.solution.values(&Samples::within(&inside, x), None);
         if !self.has_adjoints {
-            found.z.iter_mut().for_each(|z| z.fill(f64::NAN));
+            values.adjoints.iter_mut().flatten().for_each(|z| z.fill(f64::NAN));
         }
-        let spread = |column: &Vec<f64>| Samples::spread(&inside, column);
-        let values = Values {
-            u: spread(&found.u),
-            gradient: found.gradient.iter().map(spread).collect(),
-            z: found.z.iter().map(spread).collect(),
-        };
+        values.columns_mut().for_each(|column| *column = Samples::spread(&inside, column));
         Samples { inside, values }
     }
 

@@ -18,7 +18,8 @@ pub fn write(field: &Field, sites: &Sites, out: &mut impl Write) -> io::Result<u
         let samples = field.sample(&x);
         let values = &samples.values;
         for (row, (point, &inside)) in x.chunks(dim).zip(&samples.inside).enumerate() {
-            let columns = [&values.u].into_iter().chain(&values.gradient).chain(&values.z);
+            let columns =
+                values.fields.iter().chain(values.gradients.iter().chain(&values.adjoints).flatten());
             for number in point.iter().chain(columns.map(|column| &column[row])) {
                 if number.is_nan() { out.write_all(b",") } else { write!(out, "{number:?},") }?;
             }

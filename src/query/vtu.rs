@@ -24,12 +24,12 @@ pub fn write(field: &Field, sites: &Sites, out: &mut impl Write) -> io::Result<u
         for (i, &inside) in samples.inside.iter().enumerate() {
             let beyond = if inside { 0.0 } else { f64::NAN };
             gradient.extend(
-                (0..3).map(|axis| samples.values.gradient.get(axis).map_or(beyond, |column| column[i])),
+                (0..3).map(|axis| samples.values.gradients[0].get(axis).map_or(beyond, |column| column[i])),
             );
         }
         inside.extend(samples.inside);
-        u.extend(samples.values.u);
-        z.iter_mut().zip(samples.values.z).for_each(|(all, column)| all.extend(column));
+        u.extend(&samples.values.fields[0]);
+        z.iter_mut().zip(samples.values.adjoints).for_each(|(all, z)| all.extend(&z[0]));
     }
     let cells = Cells::new(sites, dim, &inside);
     let (cell_count, size) = (cells.first_corners.len(), cells.steps.len());

@@ -20,11 +20,11 @@ pub fn sections(page: &mut Page, field: &Field, exact: Option<&Expr>, view: &Vie
 
     let error = exact.map(|exact| {
         let tape = Tape::new([exact]);
-        view.x.chunks(view.dim).zip(&values.u).map(|(point, u)| tape.at(point)[0] - u).collect()
+        view.x.chunks(view.dim).zip(&values.fields[0]).map(|(point, u)| tape.at(point)[0] - u).collect()
     });
-    draw(page, "solution", "Solution u_θ", "u_θ", values.u, false);
-    for (goal, z) in Drawn::among(goals).zip(values.z).filter(|_| field.has_adjoints) {
-        draw(page, &goal.file("adjoint"), &goal.title("Adjoint z_θ"), "z_θ", z, false);
+    draw(page, "solution", "Solution u_θ", "u_θ", values.fields[0].clone(), false);
+    for (goal, z) in Drawn::among(goals).zip(values.adjoints).filter(|_| field.has_adjoints) {
+        draw(page, &goal.file("adjoint"), &goal.title("Adjoint z_θ"), "z_θ", z[0].clone(), false);
     }
     let mut notes = vec![String::from(match field.has_adjoints {
         true => "The adjoint shows where an error in the equation matters to the goal.",

@@ -3,7 +3,7 @@
 use super::Drawn;
 use super::page::Page;
 use super::plot::{BLUE, Chart, GREEN, INK, ORANGE, PURPLE, RED, Series, Spacing, Stroke};
-use crate::solve::Row;
+use crate::layout::Row;
 
 pub fn section(page: &mut Page, rows: &[Row], goals: &[String], point_epochs: &[usize], has_energy: bool) {
     page.heading("Convergence");
@@ -41,7 +41,7 @@ pub fn section(page: &mut Page, rows: &[Row], goals: &[String], point_epochs: &[
             missing.push(format!("No estimate for {} is finite and other than zero.", goal.name));
         }
     }
-    let loss = Series::curve("loss of u_θ", BLUE, Stroke::Solid, curve(&first.goal, |row| Some(row.loss)));
+    let loss = Series::curve("loss of u_θ", BLUE, Stroke::Solid, curve(&first.goal, |row| row.loss));
     if !page.figure("loss", Chart { resamplings, ..loss_chart(vec![loss]) }.draw()) {
         missing.push("No logged loss is finite.".into());
     }

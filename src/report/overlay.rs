@@ -5,7 +5,7 @@ use super::history::{against_epoch, loss_chart, network_error};
 use super::page::Page;
 use super::plot::{PALETTE, Series, Stroke};
 use crate::archive::quartiles;
-use crate::solve::Row;
+use crate::layout::Row;
 
 /// As many as there are colours.
 pub const MOST_SETTINGS: usize = PALETTE.len();
@@ -95,7 +95,7 @@ pub fn section(page: &mut Page, settings: &[Setting], goals: &[String], remark: 
     // Each run has its loss in the rows of its own first goal.
     let losses = settings.iter().zip(PALETTE).map(|(setting, colour)| {
         let goal = &setting.histories.iter().flatten().next().unwrap_or(first).goal;
-        setting.series(colour, goal, |row| Some(row.loss))
+        setting.series(colour, goal, |row| row.loss)
     });
     page.figure("loss", loss_chart(losses.collect()).draw());
 
@@ -122,7 +122,7 @@ mod tests {
             goal: "J".into(),
             epoch,
             seconds: 0.0,
-            loss,
+            loss: Some(loss),
             points: 1,
             network_value: 0.0,
             eta: 0.0,
@@ -132,7 +132,7 @@ mod tests {
             error: None,
         };
         let runs = [vec![row(0, 1.0)], vec![row(0, 8.0), row(5, 3.0)], vec![row(0, 6.0), row(9, 5.0)]];
-        let series = Setting::new(String::new(), runs.into_iter()).series("", "J", |row| Some(row.loss));
+        let series = Setting::new(String::new(), runs.into_iter()).series("", "J", |row| row.loss);
         assert_eq!(series.curve, [[0.0, 6.0], [5.0, 3.0], [9.0, 3.0]]);
         assert_eq!(series.band[2], [9.0, 2.0, 4.0]);
     }

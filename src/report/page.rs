@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::plot::{Drawing, escape, typeset};
 use crate::archive::{Error, REPORT, write_atomically};
-use crate::solve::Status;
+use crate::layout::Status;
 
 const FIGURES: &str = "figures";
 

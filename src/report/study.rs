@@ -5,7 +5,7 @@ use super::page::Page;
 use super::sweep::{self, Answer, Combinations};
 use super::{MOST_GOALS_DRAWN, words};
 use crate::archive::{Error, Study, StudyCase};
-use crate::solve::Status;
+use crate::layout::Status;
 
 const MOST_ROWS: usize = 1000;
 const MOST_POINTS: usize = 2000;

@@ -87,7 +87,7 @@ impl<'a> Plane<'a> {
             let x = plane.centres([7, 7]);
             match field {
                 Some(field) => {
-                    field.sample(&x).values.u.iter().filter(|u| u.is_finite()).map(|u| u.abs()).sum()
+                    field.sample(&x).values.fields[0].iter().filter(|u| u.is_finite()).map(|u| u.abs()).sum()
                 }
                 None => x.chunks(domain.dim()).filter(|point| domain.contains(point)).count() as f64,
             }

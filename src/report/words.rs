@@ -4,7 +4,7 @@ use super::MOST_GOALS_DRAWN;
 use super::page::Page;
 use super::plot::power_of_ten;
 use crate::archive::{GoalRecord, Provenance, format_value};
-use crate::solve::Status;
+use crate::layout::Status;
 
 pub const BAR_IS_AN_ESTIMATE: &str = "The error bar is an estimate, not a proof.";
 

@@ -1,21 +1,4 @@
-use serde::{Deserialize, Serialize};
-
-/// How a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Status {
-    /// The tolerance was met.
-    Converged,
-    /// The epochs ran, and no tolerance was asked for.
-    Finished,
-    /// A budget ended or progress stalled. The values and their error bars still hold.
-    NotConverged,
-    /// Stopped from outside; the run can be resumed.
-    Interrupted,
-    /// Training or the machine failed.
-    Failed,
-}
+use crate::layout::{GoalEstimate, Status};
 
 /// The answer of a run.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,7 +9,7 @@ pub struct Outcome {
     pub reason: String,
     /// What limits a run that stopped short, and what to try.
     pub advice: Option<String>,
-    /// Epochs of the primal network.
+    /// Epochs of the primal network, and rounds on subdomains.
     pub epochs: usize,
     pub seconds: f64,
     /// Solver steps taken. Where the clock ended the run, this `step_limit` repeats it.
@@ -61,4 +44,28 @@ pub struct GoalResult {
     pub error: Option<f64>,
     /// `eta / (reference - network_value)`.
     pub effectivity: Option<f64>,
+}
+
+impl GoalResult {
+    pub(super) fn new(
+        name: &str,
+        estimate: &GoalEstimate,
+        indicator_index: Option<f64>,
+        reference: Option<f64>,
+    ) -> Self {
+        let (GoalEstimate { network_value, eta, bar, scale }, value) = (*estimate, estimate.value());
+        let finite = |ratio: &f64| ratio.is_finite();
+        Self {
+            name: name.into(),
+            value,
+            error_bar: bar,
+            network_value,
+            eta,
+            scale,
+            indicator_index: indicator_index.filter(finite),
+            reference,
+            error: reference.map(|reference| reference - value),
+            effectivity: reference.map(|reference| eta / (reference - network_value)).filter(finite),
+        }
+    }
 }

@@ -1,4 +1,6 @@
 use super::*;
+use crate::layout::{Event, Row, Status};
+use crate::machine::Machine;
 use crate::train::tests::case;
 
 const MACHINE: Machine = Machine { device: tch::Device::Cpu, threads: 2 };
@@ -8,7 +10,7 @@ const ADAM: &str = "network { width = 6, layers = 2, features = none }\nadjoint 
 
 fn solver(text: &str) -> Solver {
     let case = case(text);
-    Solver::new(&case.problem.scalar().unwrap(), &case.truth, &case.settings, MACHINE)
+    Solver::new(&case.problem, &case.truth, &case.settings, MACHINE).unwrap()
 }
 
 fn run(solver: &mut Solver) -> Vec<Event> {
@@ -77,11 +79,9 @@ fn the_controller_keeps_what_the_script_sets() {
     ));
     let counts = point_counts(&run(&mut solver));
     assert!(counts.len() > 1 && counts.iter().all(|count| count[1..] == [70, 30]), "{counts:?}");
-    assert_eq!(
-        [&solver.state.primal.learner.network, &solver.state.adjoint_network(0)]
-            .map(|n| n.architecture.width),
-        [3, 4]
-    );
+    let state = serde_json::to_value(solver.checkpoint()).unwrap();
+    let width = |trainee: &serde_json::Value| trainee["learner"]["network"]["architecture"]["width"].clone();
+    assert_eq!([width(&state["primal"]), width(&state["adjoints"][0]["trained"])], [3, 4]);
     let (outcome, _) = solver.conclude();
     assert_eq!(outcome.status, Status::NotConverged);
     assert!(outcome.advice.unwrap().contains("width"));
@@ -137,9 +137,7 @@ fn a_checkpoint_at_any_step_leads_to_the_same_end() {
             break;
         }
         let stored = serde_json::from_str(&serde_json::to_string(&solver.checkpoint()).unwrap()).unwrap();
-        solver =
-            Solver::restore(&case.problem.scalar().unwrap(), &case.truth, &case.settings, MACHINE, stored)
-                .unwrap();
+        solver = Solver::restore(&case.problem, &case.truth, &case.settings, MACHINE, stored).unwrap();
     }
     assert_eq!(rows(&events), rows(&run(&mut self::solver(text))));
 }
@@ -235,7 +233,7 @@ fn the_hopeless_is_refused_before_training() {
         ("equation: -laplace(u) - 2*pi^2*u = 1", "equation"),
     ] {
         let case = case(&format!("domain = box(0..1, 0..1)\n{lines}"));
-        assert_eq!(preflight(&case.problem.scalar().unwrap(), &case.settings).unwrap_err().key, key);
+        assert_eq!(preflight(&case.problem, &case.settings).unwrap_err().key, key);
     }
 }
 

@@ -8,7 +8,7 @@ use crate::archive::{
 };
 use crate::failure::Failure;
 use crate::language::{Case, Script};
-use crate::solve::Status;
+use crate::layout::Status;
 
 /// A script and its sweep.
 pub struct Cases {

@@ -1,9 +1,9 @@
 //! What to do next: effort goes to the largest part of the largest error bar.
 
-use super::checkpoint::{Trainee, Who};
-use super::solver::Ending;
-use super::{Solver, Status};
+use super::run::Single;
+use super::state::{Trainee, Who};
 use crate::estimate::Estimate;
+use crate::layout::{Ending, Status};
 
 /// More quadrature points than this would not fit a gigabyte.
 const MOST_BUDGET: usize = 256_000;
@@ -19,24 +19,8 @@ pub enum Action {
     End(Ending),
 }
 
-impl Solver {
-    /// The ending, if the tolerance is met.
-    pub(super) fn verdict(&self) -> Option<Ending> {
-        let (tolerance, answer) = (self.settings.tolerance?, self.state.answer.as_ref()?);
-        let met = self.state.primal.learner.epoch > 0
-            && answer.estimates.iter().all(|estimate| estimate.relative() <= tolerance);
-        met.then(|| {
-            Ending::new(
-                Status::Converged,
-                format!("each error bar is within {tolerance:e} of its goal's scale"),
-            )
-        })
-    }
-
+impl Single {
     pub(super) fn choose(&self) -> Action {
-        if let Some(ending) = self.verdict() {
-            return Action::End(ending);
-        }
         if self.state.estimates.is_empty() {
             return Action::Train(Who::Primal);
         }
@@ -60,11 +44,11 @@ impl Solver {
             // The adjoints alone have met the tolerance, but users also want to look at u.
             return Action::Train(Who::Primal);
         }
-        let action = open.into_iter().find_map(|(goal, estimate)| self.improve(goal, estimate, tolerance));
+        let action = open.into_iter().find_map(|(goal, estimate)| self.action_for(goal, estimate, tolerance));
         action.unwrap_or_else(|| Action::End(Ending::new(Status::NotConverged, self.why_stopped())))
     }
 
-    fn improve(&self, goal: usize, estimate: &Estimate, tolerance: f64) -> Option<Action> {
+    fn action_for(&self, goal: usize, estimate: &Estimate, tolerance: f64) -> Option<Action> {
         let bar = &estimate.bar;
         let trainable = bar.product + bar.primal;
         if !bar.holds && self.state.primal.reviewed >= MOST_UNBOUNDED_ROUNDS * self.plan(Who::Primal).round()

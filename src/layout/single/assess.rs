@@ -1,10 +1,10 @@
 //! Estimating every goal's error for the present networks, and logging it.
 
-use super::checkpoint::{Answer, Dual, Trainee, Who};
-use super::solver::{Ending, first_budget};
-use super::{Event, Row, Solver, Status};
+use super::run::{Single, first_budget};
+use super::state::{Best, Dual, Trainee, Who};
 use crate::estimate::{Accuracy, Estimate, Paper, Stability, Terms, estimate, localiser};
 use crate::expr::{Expr, Field};
+use crate::layout::{Ending, Event, GoalEstimate, Row, Status};
 use crate::network::Fields;
 use crate::problem::Adjoint;
 use crate::train::{Context, Learner, Task, pole_lifts};
@@ -15,7 +15,14 @@ pub fn paper_accuracy(context: &Context) -> Accuracy {
     Accuracy { relative: 1e-7, budget: if has_rays { 32_000 } else { 6_000 }, seed: 0 }
 }
 
-impl Solver {
+impl From<&Estimate> for GoalEstimate {
+    fn from(estimate: &Estimate) -> Self {
+        let Estimate { network_value, eta, scale, .. } = *estimate;
+        Self { network_value, eta, bar: estimate.bar.total(), scale }
+    }
+}
+
+impl Single {
     /// Whether the adjoints depend on u, so that the primal must train first.
     pub(super) fn is_nonlinear(&self) -> bool {
         let problem = &self.context.problem;
@@ -45,11 +52,11 @@ impl Solver {
                 None => 0.003 * last.eta.abs() / last.scale,
             };
             let relative = self.state.estimates.get(goal).map_or(1e-3, share);
-            let mut found = self.estimate(goal, &stability, relative, self.state.budget)?;
+            let mut found = self.estimate_goal(goal, &stability, relative, self.state.budget)?;
             // A final bar should not be mostly the slack of that choice.
             let rest = found.bar.sum() - found.bar.quadrature;
             if rest <= last_word * found.scale && found.bar.quadrature > 0.3 * rest {
-                let finer = self.estimate(
+                let finer = self.estimate_goal(
                     goal,
                     &stability,
                     0.1 * rest / found.scale,
@@ -65,7 +72,7 @@ impl Solver {
             || state.answer.as_ref().is_none_or(|best| worst(&estimates) <= worst(&best.estimates))
         {
             let adjoints = (0..estimates.len()).map(|goal| state.adjoint_network(goal)).collect();
-            state.answer = Some(Answer {
+            state.answer = Some(Best {
                 primal: state.primal.learner.network.clone(),
                 adjoints,
                 estimates: estimates.clone(),
@@ -77,7 +84,7 @@ impl Solver {
         Ok(())
     }
 
-    fn estimate(
+    fn estimate_goal(
         &mut self,
         index: usize,
         stability: &Stability,
@@ -181,17 +188,10 @@ impl Solver {
                     )
                 });
                 Row {
-                    goal: goal.name.clone(),
-                    epoch: learner.epoch,
-                    seconds: self.state.seconds,
-                    loss,
-                    points: learner.count()[0],
-                    network_value: estimate.network_value,
-                    eta: estimate.eta,
+                    loss: Some(loss),
                     eta_simple: paper.as_ref().map(|paper| paper.simple[0]),
                     eta_localized: paper.as_ref().map(|paper| paper.localized[0]),
-                    error_bar: estimate.bar.total(),
-                    error: self.truth.reference(index).map(|reference| reference - estimate.value()),
+                    ..Row::new(&goal.name, learner.epoch, learner.count()[0], &estimate.into())
                 }
             },
         );

@@ -1,9 +1,10 @@
 //! New collocation points, on the script's schedule or at the controller's wish.
 
-use super::checkpoint::Who;
-use super::{Event, Solver};
+use super::run::Single;
+use super::state::Who;
 use crate::estimate::{Paper, localiser};
 use crate::geometry::{Points, Region};
+use crate::layout::Event;
 use crate::network::{Fields, Network};
 use crate::problem::Adjoint;
 use crate::settings::{Indicator, Method, Mode, Resample};
@@ -11,7 +12,7 @@ use crate::train::{Draw, Resampling};
 
 const FLOOR: f64 = 0.3;
 
-impl Solver {
+impl Single {
     /// The first scheduled resampling after `epoch`.
     pub(super) fn next_resampling(&self, epoch: usize) -> Option<usize> {
         let Resample { at, every, indicator, .. } = &self.settings.resample;

@@ -1,8 +1,9 @@
 //! Looking after one network: fresh points where it overfits, and more units where it stalls.
 
-use super::checkpoint::Who;
-use super::{Event, Solver};
+use super::run::Single;
+use super::state::Who;
 use crate::estimate::Residual;
+use crate::layout::Event;
 use crate::settings::{Indicator, Method};
 
 /// A Gauss–Newton step on more weights than this takes seconds.
@@ -12,7 +13,7 @@ const MOST_DENSITY: f64 = 4.0;
 /// The loss on unseen points against that on the training points, above which there are too few of these.
 const OVERFIT: f64 = 3.0;
 
-impl Solver {
+impl Single {
     /// Whether the controller acts on a network. Adam and L-BFGS with given epochs run just as written.
     pub(super) fn is_tended(&self, who: Who) -> bool {
         let plan = self.plan(who);

@@ -1,32 +1,24 @@
 use serde::{Deserialize, Serialize};
 
-use super::Checkpoint;
 use super::assess::paper_accuracy;
+use super::state::State;
 use crate::estimate::{Paper, localiser};
 use crate::expr::{Expr, Field};
 use crate::geometry::{Points, Region};
+use crate::layout::{Approximation, Values};
 use crate::network::{Engine, Fields, Network};
 use crate::problem::ScalarProblem;
 use crate::train::Context;
 
 /// The trained networks, which need no script to be evaluated. Every number in them is finite.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Solution {
+pub struct Networks {
     primal: Network,
     /// One for each goal; zero where a run ended before its first estimate.
     adjoints: Vec<Network>,
     /// z′ for each goal, where the equation has an energy.
     localisers: Vec<Network>,
     penalty: f64,
-}
-
-/// The solution at some points.
-pub struct Values {
-    pub u: Vec<f64>,
-    /// A column for each axis.
-    pub gradient: Vec<Vec<f64>>,
-    /// A column for each goal.
-    pub z: Vec<Vec<f64>>,
 }
 
 /// The estimators' signed integrands at some interior points. The paper's two need an energy.
@@ -36,8 +28,8 @@ pub struct Indicators {
     pub localized: Option<Vec<f64>>,
 }
 
-impl Solution {
-    pub(super) fn new(context: &Context, state: &Checkpoint, penalty: f64) -> Self {
+impl Networks {
+    pub(super) fn new(context: &Context, state: &State, penalty: f64) -> Self {
         let goals = &context.problem.goals;
         let Some(answer) = state.answer.clone() else {
             let adjoints = vec![Network::exactly(context.dim(), 0.0.into()); goals.len()];
@@ -55,10 +47,6 @@ impl Solution {
         Self { primal: answer.primal, adjoints: answer.adjoints, localisers, penalty }
     }
 
-    pub(super) fn primal(&self) -> &Network {
-        &self.primal
-    }
-
     pub(super) fn paper(&self, context: &Context, goal: usize) -> Option<Paper> {
         let fields = Fields::new(&context.engine, &self.primal, &self.adjoints[goal]);
         Some(Paper::new(context, fields, self.localisers.get(goal)?, self.penalty, paper_accuracy(context)))
@@ -69,19 +57,9 @@ impl Solution {
         Points { dim, x: x.to_vec(), weight: vec![1.0; x.len() / dim], normal: Vec::new() }
     }
 
-    /// `x` holds one point after another.
-    pub fn values(&self, x: &[f64]) -> Values {
-        let (points, u) = (self.points(x), Expr::from(Field::U.value()));
-        let mut exprs = u.grad(points.dim);
-        exprs.push(u);
-        let fields = Fields::primal(Engine::on_cpu(), &self.primal);
-        let mut gradient = fields.columns(&exprs, &points);
-        let z = self
-            .adjoints
-            .iter()
-            .map(|z| fields.with(Field::Z, z).column(&Field::Z.value().into(), &points))
-            .collect();
-        Values { u: gradient.remove(points.dim), gradient, z }
+    /// u alone, which costs a fraction of all the values.
+    pub fn field(&self, x: &[f64]) -> Vec<f64> {
+        Fields::primal(Engine::on_cpu(), &self.primal).column(&Field::U.value().into(), &self.points(x))
     }
 
     pub fn indicators(&self, problem: &ScalarProblem, goal: usize, x: &[f64]) -> Indicators {
@@ -93,5 +71,21 @@ impl Solution {
         };
         let mut paper = self.localisers.get(goal).map(paper).unwrap_or_default().into_iter();
         Indicators { strong: fields.column(&strong, &points), simple: paper.next(), localized: paper.next() }
+    }
+}
+
+impl Approximation for Networks {
+    fn values(&self, x: &[f64], _time: Option<f64>) -> Values {
+        let (points, u) = (self.points(x), Expr::from(Field::U.value()));
+        let mut exprs = u.grad(points.dim);
+        exprs.push(u);
+        let fields = Fields::primal(Engine::on_cpu(), &self.primal);
+        let mut gradient = fields.columns(&exprs, &points);
+        let adjoint = |z| vec![fields.with(Field::Z, z).column(&Field::Z.value().into(), &points)];
+        Values {
+            fields: vec![gradient.remove(points.dim)],
+            gradients: vec![gradient],
+            adjoints: self.adjoints.iter().map(adjoint).collect(),
+        }
     }
 }

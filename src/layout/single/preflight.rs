@@ -3,21 +3,14 @@
 use crate::estimate::Stability;
 use crate::expr::Field;
 use crate::geometry::Region;
+use crate::layout::Refusal;
 use crate::network::{Engine, Network};
 use crate::problem::{ScalarProblem, Term};
 use crate::settings::{Precision, Settings};
 use crate::train::Context;
 
-#[derive(Debug)]
-pub struct Refusal {
-    /// A key's full name, or `equation`.
-    pub key: &'static str,
-    pub cause: String,
-    pub help: String,
-}
-
 fn refuse(key: &'static str, cause: String, help: impl Into<String>) -> Result<(), Refusal> {
-    Err(Refusal { key, cause, help: help.into() })
+    Err(Refusal::new(key, cause, help))
 }
 
 /// Refuses, with the cause and the key concerned, what cannot be solved: a problem without a unique

@@ -8,9 +8,9 @@ use crate::train::Learner;
 
 /// All that a solver needs to go on as if it had never stopped. Every number in it is finite.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Checkpoint {
-    pub(super) steps: u64,
-    pub(super) seconds: f64,
+pub struct State {
+    /// Seeds the random rules of quadrature.
+    pub steps: u64,
     pub(super) primal: Trainee,
     /// One for each goal, from the first estimate on.
     pub(super) adjoints: Vec<Dual>,
@@ -25,7 +25,7 @@ pub struct Checkpoint {
     pub(super) resampled: usize,
     /// Quadrature points for each region.
     pub(super) budget: usize,
-    pub(super) answer: Option<Answer>,
+    pub(super) answer: Option<Best>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -62,7 +62,7 @@ pub struct Trainee {
 
 /// Networks and the estimates that belong to them.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Answer {
+pub struct Best {
     pub primal: Network,
     pub adjoints: Vec<Network>,
     pub estimates: Vec<Estimate>,
@@ -83,7 +83,7 @@ impl Trainee {
     }
 }
 
-impl Checkpoint {
+impl State {
     pub(super) fn trainee(&self, who: Who) -> Option<&Trainee> {
         match who {
             Who::Primal => Some(&self.primal),

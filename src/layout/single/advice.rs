@@ -1,13 +1,14 @@
 //! What limits a run that stopped short, and what to try.
 
-use super::checkpoint::Who;
-use super::{Solver, Status};
+use super::run::Single;
+use super::state::Who;
 use crate::expr::Field;
+use crate::layout::Status;
 
 /// An adjoint with a larger relative error says little about the goal.
 const USELESS: f64 = 0.3;
 
-impl Solver {
+impl Single {
     pub(super) fn advice(&self, status: Status) -> Option<String> {
         if status == Status::Failed {
             return Some("Try a lower learning_rate, and check that the equation and the goal are defined for every u that training may pass through.".into());

@@ -1,0 +1,52 @@
+use super::GoalEstimate;
+use crate::geometry::Points;
+
+/// What a step did.
+#[derive(Clone, Debug)]
+pub enum Event {
+    /// An epoch of the primal network, or of a goal's adjoint.
+    Trained { adjoint: Option<usize>, epoch: usize, of: Option<usize>, loss: f64 },
+    /// A logged epoch or round: a row for each goal, in the script's order.
+    Logged(Vec<Row>),
+    /// The primal's collocation points from this epoch on. Epoch 0 has the first ones.
+    Sampled { epoch: usize, interior: Points, boundary: Points },
+    /// A choice of the solver, in words.
+    Decided(String),
+}
+
+/// One goal at one logged epoch. A number that is not known is `None`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Row {
+    pub goal: String,
+    pub epoch: usize,
+    /// Filled in by the loop, as `error` is.
+    pub seconds: f64,
+    pub loss: Option<f64>,
+    /// Interior collocation points or, in a layout that has none, unknowns.
+    pub points: usize,
+    pub network_value: f64,
+    pub eta: f64,
+    pub eta_simple: Option<f64>,
+    pub eta_localized: Option<f64>,
+    pub error_bar: f64,
+    /// The reference less `network_value + eta`.
+    pub error: Option<f64>,
+}
+
+impl Row {
+    pub fn new(goal: &str, epoch: usize, points: usize, estimate: &GoalEstimate) -> Self {
+        Self {
+            goal: goal.into(),
+            epoch,
+            seconds: 0.0,
+            loss: None,
+            points,
+            network_value: estimate.network_value,
+            eta: estimate.eta,
+            eta_simple: None,
+            eta_localized: None,
+            error_bar: estimate.bar,
+            error: None,
+        }
+    }
+}

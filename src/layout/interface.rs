@@ -1,0 +1,46 @@
+use super::{Account, Answer, Ending, Event, Status};
+
+/// One way to solve a problem. The loop calls `solve` while `is_solving`, then `estimate`, and then, unless
+/// the tolerance is met, `improve`. A layout reads no clock, and knows of no budget and no true answer.
+///
+/// A run may be saved or concluded between any two calls. An `Err` ends it, and must leave the answer whole.
+pub trait Layout {
+    /// All that is needed to go on as if the run had never stopped.
+    type State
+    where
+        Self: Sized;
+    /// The fields that belong to the answer.
+    type Solution
+    where
+        Self: Sized;
+
+    /// Whether the present round has pieces left.
+    fn is_solving(&self) -> bool;
+
+    /// Does a piece of the round, small enough for a time limit to be kept.
+    fn solve(&mut self, events: &mut Vec<Event>) -> Result<(), Ending>;
+
+    /// Brings the answer up to date. When a budget ends, this is also called in the middle of a round or
+    /// before the first, and again on resuming: with nothing new to estimate it does nothing.
+    fn estimate(&mut self, events: &mut Vec<Event>) -> Result<(), Ending>;
+
+    /// Prepares the next round, or gives up.
+    fn improve(&mut self, events: &mut Vec<Event>) -> Result<(), Ending>;
+
+    /// Emits any events that were held back, once the run has ended without failing.
+    fn flush(&mut self, _events: &mut Vec<Event>) {}
+
+    /// The best answer so far. It is asked for at every step, so it must be cheap.
+    fn answer(&self) -> Answer;
+
+    /// What there is to say of that answer, if the run ends now with `status`.
+    fn account(&self, status: Status) -> Account;
+
+    fn solution(&self) -> Self::Solution
+    where
+        Self: Sized;
+
+    fn state(&self) -> Self::State
+    where
+        Self: Sized;
+}

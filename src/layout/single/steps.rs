@@ -1,0 +1,131 @@
+//! The single layout's part in the loop: train, estimate, resample.
+
+use super::controller::Action;
+use super::run::{Single, plan};
+use super::solution::Networks;
+use super::state::{State, Who};
+use crate::layout::{Account, Answer, Ending, Event, GoalEstimate, Layout, Status};
+use crate::settings::Indicator;
+use crate::train::Stop;
+
+impl Layout for Single {
+    type State = State;
+    type Solution = Networks;
+
+    fn is_solving(&self) -> bool {
+        self.state.round.is_some()
+    }
+
+    fn solve(&mut self, events: &mut Vec<Event>) -> Result<(), Ending> {
+        if let Some((who, until)) = self.state.round {
+            self.train(who, until, events)?;
+        }
+        self.state.steps += 1;
+        Ok(())
+    }
+
+    fn estimate(&mut self, events: &mut Vec<Event>) -> Result<(), Ending> {
+        if self.state.steps == 0 {
+            events.push(self.sampled());
+        }
+        self.assess()
+    }
+
+    fn improve(&mut self, events: &mut Vec<Event>) -> Result<(), Ending> {
+        match self.choose() {
+            Action::End(ending) => return Err(ending),
+            Action::RefineQuadrature => {
+                self.state.budget *= 4;
+                self.state.unassessed = Some(Who::Primal);
+                events.push(Event::Decided(format!("quadrature may now use {} points", self.state.budget)));
+            }
+            Action::Train(who) => {
+                if who == Who::Primal {
+                    self.log(events);
+                    self.resample_on_schedule(events);
+                }
+                self.upkeep(who, events);
+                self.objective = None;
+                self.state.round = Some((who, self.end_of_round(who)));
+            }
+        }
+        self.state.steps += 1;
+        Ok(())
+    }
+
+    fn flush(&mut self, events: &mut Vec<Event>) {
+        self.log(events);
+    }
+
+    fn answer(&self) -> Answer {
+        let estimates = self.state.answer.iter().flat_map(|best| &best.estimates);
+        Answer { epochs: self.state.primal.learner.epoch, goals: estimates.map(GoalEstimate::from).collect() }
+    }
+
+    fn account(&self, status: Status) -> Account {
+        Account {
+            advice: self.advice(status),
+            indicator_indices: self.indicator_indices(),
+            ..Account::default()
+        }
+    }
+
+    fn solution(&self) -> Networks {
+        Networks::new(&self.context, &self.state, self.penalty())
+    }
+
+    fn state(&self) -> State {
+        self.state.clone()
+    }
+}
+
+impl Single {
+    fn train(&mut self, who: Who, until: usize, events: &mut Vec<Event>) -> Result<(), Ending> {
+        let objective = self.objective.take().unwrap_or_else(|| {
+            let learner = &self.state.trainee(who).expect("only a trainee has a round").learner;
+            self.with_task(who, |task| learner.objective(&self.context, task, self.plan(who)))
+        });
+        let plan = plan(&self.settings, &self.context, who);
+        let trainee = self.state.trainee_mut(who);
+        let learner = &mut trainee.learner;
+        learner.train(&self.context, &objective, plan);
+        trainee.work += learner.epoch_cost(plan);
+        let (epoch, stop, of) = (learner.epoch, learner.stop, plan.given.train.epochs);
+        if of == Some(epoch) {
+            learner.keep_best(&self.context, plan);
+        }
+        let adjoint = if let Who::Adjoint(goal) = who { Some(goal) } else { None };
+        if stop == Some(Stop::NotFinite) {
+            let network = if adjoint.is_some() { "adjoint" } else { "primal" };
+            let reason = format!("{} in epoch {epoch} of the {network} network", Stop::NotFinite);
+            // So that a resumed run meets the same epoch again.
+            (learner.epoch, learner.stop) = (epoch - 1, None);
+            return Err(Ending::new(Status::Failed, reason));
+        }
+        events.push(Event::Trained { adjoint, epoch, of, loss: learner.loss });
+        self.objective = Some(objective);
+        self.state.unassessed = Some(who);
+        if epoch >= until || stop.is_some() {
+            self.state.round = None;
+        }
+        Ok(())
+    }
+
+    /// For the indicator that the script resamples by.
+    fn indicator_indices(&self) -> Vec<f64> {
+        let indicator = self.settings.resample.indicator;
+        let networks =
+            matches!(indicator, Some(Indicator::Simple | Indicator::Localized)).then(|| self.solution());
+        let estimates = self.state.answer.iter().flat_map(|best| &best.estimates);
+        let index = |(goal, estimate): (usize, &crate::estimate::Estimate)| {
+            let [eta, modulus] =
+                match networks.as_ref().and_then(|networks| networks.paper(&self.context, goal)) {
+                    Some(paper) if indicator == Some(Indicator::Simple) => paper.simple,
+                    Some(paper) => paper.localized,
+                    None => [estimate.eta, estimate.eta_modulus],
+                };
+            modulus / eta.abs()
+        };
+        estimates.enumerate().map(index).collect()
+    }
+}
