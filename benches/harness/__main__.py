@@ -6,13 +6,17 @@ import platform
 import re
 import sys
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from harness import accuracy, steps
+from harness import accuracy, random_parts, steps
 from harness.bench import BENCHES, Bench
 from harness.recipes import EQUAL_TIME
+from parts.families import PARTS
 
-SECTIONS = {
+SECTIONS: dict[str, Callable[[Bench], None]] = {
+    "parts": partial(random_parts.coverage, PARTS),
     "race": accuracy.race,
     "equal": accuracy.equal_time,
     "fem": accuracy.finite_elements,
@@ -32,6 +36,9 @@ def arguments(cores: int) -> argparse.Namespace:
     add("--budget", type=float, default=5, help="seconds of training in `equal` (default: 5)")
     add("--only", choices=EQUAL_TIME, help="the one problem for `equal` (default: all)")
     add("--cap", type=float, default=120, help="most training seconds in `race` (default: 120)")
+    add("--parts", default="held_out", help="held_out (default), tuning, or seeds such as 3,10-19")
+    add("--no-report", action="store_true", help="goalpost writes no report.html in any section")
+    add("--set", action="append", default=[], metavar="KEY=VALUE", help="for every goalpost run")
     results = root / time.strftime("runs/bench-%Y%m%d-%H%M%S.json")
     add("--results", type=Path, default=results, help="the file for all measurements")
     options = parser.parse_args()
@@ -39,6 +46,10 @@ def arguments(cores: int) -> argparse.Namespace:
         parser.error(f"there is no section {unknown[0]}; choose from {', '.join(SECTIONS)}")
     if min(options.threads, options.seeds, options.budget, options.cap) <= 0:
         parser.error("--threads, --seeds, --budget and --cap must be positive")
+    if not re.fullmatch(r"held_out|tuning|\d+(-\d+)?(,\d+(-\d+)?)*", options.parts):
+        parser.error("--parts takes held_out, tuning, or seeds such as 3,10-19")
+    if not all("=" in setting for setting in options.set):
+        parser.error("--set takes KEY=VALUE")
     if options.threads > cores:
         parser.error(f"--threads is {options.threads}, but only {cores} cores are available")
     if not options.goalpost.is_file():
@@ -59,12 +70,15 @@ def main() -> int:
     options.results.parent.mkdir(parents=True, exist_ok=True)
     bench = Bench(
         options.goalpost.resolve(),
-        options.results,
+        options.results.resolve(),
         options.threads,
         list(range(options.seeds)),
         options.budget,
         options.cap,
         options.only,
+        options.parts,
+        not options.no_report,
+        dict(setting.split("=", 1) for setting in options.set),
     )
     print(f"{processor()}, {options.threads} threads; medians of {options.seeds} seeds.\n")
     for name in options.sections or SECTIONS:

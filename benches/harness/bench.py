@@ -35,6 +35,9 @@ class Bench:
     budget: float
     cap: float
     only: str | None
+    parts: str
+    report: bool
+    settings: Record
     measured: dict[str, list[Record]] = field(default_factory=dict)
     failures: dict[str, str] = field(default_factory=dict)
 
@@ -63,22 +66,34 @@ class Bench:
         records = [json.loads(line) for line in output.splitlines() if line.startswith("{")]
         return [record | usage for record in records]
 
-    def goalpost(self, problem: str, seed: int, settings: Record) -> Record:
-        """One run. Its `error` and `bar` are relative, and hold for the script's own parameters."""
-        command = [str(self.binary), "run", str(BENCHES / "problems" / f"{problem}.goal")]
-        command += ["--json", "--quiet", "--threads", str(self.threads)]
-        for key, value in (settings | {"seed": seed}).items():
+    def scripts(self, name: str) -> Path:
+        """A folder for the scripts that a section writes, beside the measurements."""
+        folder = self.results.with_suffix("") / name
+        folder.mkdir(parents=True, exist_ok=True)
+        return folder
+
+    def solve(
+        self, script: Path, settings: Record, budget: float, threads: int = 0, report: bool = True
+    ) -> Record:
+        """One run's result.json, with the `wall` time and `megabytes` of the whole process."""
+        command = [str(self.binary), "run", str(script), "--json", "--quiet"]
+        command += ["--threads", str(threads or self.threads)]
+        command += [] if report and self.report else ["--no-report"]
+        for key, value in (settings | self.settings).items():
             command += ["--set", f"{key}={value}"]
         with tempfile.TemporaryDirectory() as folder:
             command += ["--out", f"{folder}/run"]
-            output, usage = self.execute(command, settings.get("time_limit", 0), {0, NOT_CONVERGED})
-        result = json.loads(output)
+            output, usage = self.execute(command, budget, {0, NOT_CONVERGED})
+        return dict(json.loads(output)) | usage
+
+    def goalpost(self, problem: str, seed: int, settings: Record) -> Record:
+        """One run. Its `error` and `bar` are relative, and hold for the script's own parameters."""
+        script = BENCHES / "problems" / f"{problem}.goal"
+        result = self.solve(script, settings | {"seed": seed}, settings.get("time_limit", 0))
         goal, reference = result["goals"]["J"], REFERENCES[problem]
-        return usage | {
+        kept = ("status", "epochs", "seconds", "wall", "megabytes")
+        return {key: result[key] for key in kept} | {
             "seed": seed,
-            "status": result["status"],
-            "epochs": result["epochs"],
-            "seconds": result["seconds"],
             "error": abs(goal["value"] / reference - 1),
             "bar": goal["error_bar"] / reference,
         }

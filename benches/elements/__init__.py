@@ -1,0 +1,1 @@
+"""Finite elements in NGSolve: the references, and the peer in the races."""
