@@ -1,5 +1,6 @@
 //! Divides blocks along boxes, and shells along concentric spheres and some planes.
 
+use crate::geometry::shapes::Solid;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 use std::sync::Arc;
 

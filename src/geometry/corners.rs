@@ -7,10 +7,19 @@ use super::vector::{Frame, Real, cross, distance, minus};
 use super::{Corner, Points};
 
 /// A turn of less than this is no corner.
-const FLAT: f64 = 1e-7;
+pub const FLAT: f64 = 1e-7;
 
 /// `boundary` holds curves with the domain on their left, and their parts.
 pub fn corners(boundary: &[(Curve, usize)], frame: &Frame) -> Vec<Corner> {
+    let mut corners = junctions(boundary, frame);
+    for corner in &mut corners {
+        corner.clearance = clearance(corner.at, corner.start + corner.opening / 2.0 + PI, boundary, frame);
+    }
+    corners
+}
+
+/// The corners without their clearances, which are costly.
+pub fn junctions(boundary: &[(Curve, usize)], frame: &Frame) -> Vec<Corner> {
     let ends: Vec<[f64; 2]> = boundary.iter().map(|(curve, _)| curve.at(1.0)).collect();
     let near = 16.0 * frame.tol;
     let corner = |&(out, part): &(Curve, usize)| {
@@ -29,8 +38,7 @@ pub fn corners(boundary: &[(Curve, usize)], frame: &Frame) -> Vec<Corner> {
             let t = step / curve.length();
             sides.push(&curve.at(t), &curve.normal(t).map(|n| sign * n), 1.0);
         }
-        let clearance = clearance(at, start + opening / 2.0 + PI, boundary, frame);
-        Some(Corner { at, start, opening, parts: [part, other], sides, clearance })
+        Some(Corner { at, start, opening, parts: [part, other], sides, clearance: None })
     };
     boundary.iter().filter_map(corner).collect()
 }

@@ -1,10 +1,12 @@
 use std::f64::consts::TAU;
 
 use super::curve::Curve;
+use super::facet::{Facet, Surface};
 use super::map::Map;
 use super::patch::Patch;
-use super::polygon;
-use super::vector::{Frame, Real, distance, distances, dot};
+use super::placement::Placement;
+use super::shapes::polygon;
+use super::vector::{Frame, Real, distance, distances, dot, padded};
 use crate::expr::Interval;
 
 /// A surface to which patches can conform.
@@ -25,6 +27,20 @@ pub enum Cut {
         radius: f64,
     },
     Polygon(Vec<[f64; 2]>),
+    /// In two or three dimensions, with its radii along the axes.
+    Ellipsoid {
+        center: Vec<f64>,
+        radii: Vec<f64>,
+    },
+    /// The surface of what a closed cut of the plane sweeps between two heights.
+    Prism {
+        section: Box<Cut>,
+        placement: Placement,
+        from: f64,
+        to: f64,
+    },
+    /// Any other quadric in two or three dimensions.
+    Quadric(Surface),
 }
 
 impl Cut {
@@ -60,6 +76,64 @@ impl Cut {
                 vec![Curve::Arc { center: [center[0], center[1]], radius: *radius, start: 0.0, turn: TAU }]
             }
             Self::Polygon(vertices) => polygon::edges(vertices, frame.tol),
+            Self::Ellipsoid { .. } | Self::Prism { .. } | Self::Quadric(_) => Vec::new(),
+        }
+    }
+
+    /// The size of the numbers from which the points of a curved or turned cut are computed.
+    pub fn magnitude(&self) -> f64 {
+        let largest = |x: &[f64]| x.iter().map(|x| x.abs()).fold(0.0, f64::max);
+        match self {
+            Self::Sphere { center, radius } => largest(center) + radius,
+            Self::Ellipsoid { center, radii } => largest(center) + largest(radii),
+            Self::Prism { section, placement, from, to } => {
+                section.magnitude() + largest(&placement.origin) + largest(&[*from, *to])
+            }
+            _ => 0.0,
+        }
+    }
+
+    /// Whether there are patches that can follow it.
+    pub fn is_traceable(&self) -> bool {
+        !matches!(self, Self::Ellipsoid { .. } | Self::Prism { .. } | Self::Quadric(_))
+    }
+
+    /// In up to three dimensions. Those of a box, an ellipsoid or a sphere are negative inside it.
+    pub fn facets(&self, dim: usize, tol: f64) -> Vec<Facet> {
+        let whole = |surface| vec![Facet::whole(surface, dim)];
+        match self {
+            Self::Box { low, high } => {
+                let planes = Surface::around(low, high);
+                planes.iter().map(|&plane| Facet::whole(plane, dim).clipped(&planes)).collect()
+            }
+            Self::Plane { normal, offset } => {
+                whole(Surface::plane(padded(normal).map(|n| n * offset), padded(normal)))
+            }
+            Self::Sphere { center, radius } => whole(Surface::ellipsoid(center, &vec![*radius; dim])),
+            Self::Ellipsoid { center, radii } => whole(Surface::ellipsoid(center, radii)),
+            Self::Quadric(surface) => whole(*surface),
+            Self::Polygon(vertices) => {
+                let edges = polygon::sides(vertices).filter(|(a, b)| distance(a, b) > tol);
+                let facets = edges.map(|(a, b)| Facet::segment(a, b));
+                facets.map(|facet| if dim == 3 { facet.extruded() } else { facet }).collect()
+            }
+            Self::Prism { section, placement, from, to } => {
+                let ends = [Surface::across(2, *from, -1.0), Surface::across(2, *to, 1.0)];
+                let walls = section.facets(2, tol).into_iter().map(|wall| wall.extruded().clipped(&ends));
+                let caps = ends.map(|end| Facet::whole(end, 3).clipped(&section.hull()));
+                walls.chain(caps).map(|facet| placement.facet(&facet)).collect()
+            }
+        }
+    }
+
+    /// Functions of which none is positive inside a closed cut of the plane.
+    pub fn hull(&self) -> Vec<Surface> {
+        match self {
+            Self::Polygon(vertices) => {
+                let (low, high) = polygon::bounds(vertices);
+                Surface::around(&low, &high)
+            }
+            convex => convex.facets(2, 0.0).into_iter().map(|facet| facet.surface).collect(),
         }
     }
 

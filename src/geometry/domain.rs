@@ -6,12 +6,13 @@ use rand_chacha::ChaCha8Rng;
 use super::cover::Cover;
 use super::curve::Curve;
 use super::map::Map;
-use super::patch::Patch;
+use super::patch::{Patch, Site};
 use super::surface::Selection;
 use super::vector::Frame;
 use super::{Corner, Points, Region, Selector, Sequence, Shape};
 use super::{blocks, corners, outline, quadrature, strips, surface, tolerant};
 use crate::expr::Expr;
+use crate::geometry::shapes::Solid;
 
 /// The most blocks that fill a domain, beyond which it is masked instead.
 const BLOCKS: usize = 4096;
@@ -25,6 +26,7 @@ pub struct Domain(Arc<Layout>);
 struct Layout {
     shape: Shape,
     frame: Frame,
+    selection: Arc<Selection>,
     /// Empty unless the dimension is 2.
     outline: Vec<Curve>,
     interior: Cover,
@@ -47,13 +49,13 @@ impl Domain {
                 "the domain's measure is beyond the range of floating point; change its units".to_string()
             );
         }
-        let selection = Selection::new(selectors, &frame);
+        let selection = Arc::new(Selection::new(selectors, &frame));
         let (outline, pieces) = if frame.dim() == 2 {
             let outline = outline::outline(&shape, &frame);
             let pieces = outline::pieces(&outline, &selection, &frame);
             (outline, pieces)
         } else {
-            (Vec::new(), surface::pieces(&shape, selection, &frame))
+            (Vec::new(), surface::pieces(&shape, selection.clone(), &frame))
         };
         let mut interior = Cover::new(blocks::fill(&shape, &[], &frame, BLOCKS).unwrap_or_else(|| {
             if frame.dim() == 2 { strips::strips(&outline, &[], frame.tol) } else { blocks::masked(&shape) }
@@ -70,7 +72,15 @@ impl Domain {
             return empty();
         }
         tighten(&mut frame, parts.iter().flat_map(|(_, cover)| &cover.patches));
-        Ok(Self(Arc::new(Layout { shape, frame, outline, interior, parts, corners: OnceLock::new() })))
+        Ok(Self(Arc::new(Layout {
+            shape,
+            frame,
+            selection,
+            outline,
+            interior,
+            parts,
+            corners: OnceLock::new(),
+        })))
     }
 
     pub fn shape(&self) -> &Shape {
@@ -100,6 +110,24 @@ impl Domain {
         &self.0.parts[part].0
     }
 
+    /// The part that holds a point of the boundary. `None` where the selectors that hold there do so on
+    /// no area, as may be on a border.
+    pub fn part_at(&self, x: &[f64], outward_normal: &[f64]) -> Option<usize> {
+        let dim = self.dim();
+        let chosen = self.0.selection.at(&Site { x: x[..dim].into(), normal: outward_normal[..dim].into() });
+        self.0.parts.binary_search_by(|(selectors, _)| selectors.cmp(&chosen)).ok()
+    }
+
+    /// Whether `x` is inside; on the boundary, either answer may come.
+    pub fn holds(&self, x: &[f64]) -> bool {
+        self.0.shape.holds(&x[..self.dim()])
+    }
+
+    /// The distance within which two points are the same.
+    pub fn resolution(&self) -> f64 {
+        self.0.frame.tol
+    }
+
     /// In one dimension a boundary point has measure 1. Above two dimensions, the measure of a region
     /// that curved surfaces cut is an estimate, good to about three digits.
     pub fn measure(&self, region: Region) -> f64 {
@@ -125,6 +153,10 @@ impl Domain {
         &self.0.frame
     }
 
+    pub(super) fn selection(&self) -> &Selection {
+        &self.0.selection
+    }
+
     pub(super) fn outline(&self) -> &[Curve] {
         &self.0.outline
     }
@@ -142,7 +174,7 @@ impl Domain {
         parts.flat_map(|(part, (_, cover))| cover.patches.iter().map(move |patch| (patch, part)))
     }
 
-    fn curves(&self) -> Vec<(Curve, usize)> {
+    pub(super) fn curves(&self) -> Vec<(Curve, usize)> {
         let curve =
             |(patch, part): (&Patch, _)| if let Map::Curve(c) = *patch.map { Some((c, part)) } else { None };
         self.boundary().filter_map(curve).collect()

@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use super::cut::Cut;
 use super::levels::Levels;
-use super::polygon;
 use super::quadric::Quadric;
+use super::shapes::polygon;
 use super::vector::Frame;
 use crate::expr::{Binary, Expr, Op, Unary, Var};
 
@@ -45,6 +45,11 @@ impl Feature {
     pub fn is_sharp(&self) -> bool {
         matches!(self.kind, Kind::Jump | Kind::Kink | Kind::Stairs)
     }
+
+    /// Whether there are patches that can follow it.
+    pub fn is_traceable(&self) -> bool {
+        self.cuts.as_ref().is_some_and(|cuts| cuts.iter().all(Cut::is_traceable))
+    }
 }
 
 #[derive(Default)]
@@ -56,11 +61,7 @@ pub struct Features {
 
 impl Features {
     pub fn new(data: &[Expr], frame: &Frame) -> Self {
-        let mut reader = Reader {
-            levels: Levels { frame, quadrics: Quadric::find(data) },
-            found: Self::default(),
-            seen: HashSet::new(),
-        };
+        let mut reader = Reader::new(data, frame);
         let boxes = boxes(data, &reader.levels);
         let (mut pending, mut visited): (Vec<&Expr>, _) = (data.iter().collect(), HashSet::new());
         while let Some(node) = pending.pop() {
@@ -83,13 +84,25 @@ impl Features {
     }
 }
 
-struct Reader<'a> {
-    levels: Levels<'a>,
+pub struct Reader<'a> {
+    pub levels: Levels<'a>,
     found: Features,
     seen: HashSet<(String, Expr)>,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    pub fn new(data: &[Expr], frame: &'a Frame) -> Self {
+        let levels = Levels { frame, quadrics: Quadric::find(data) };
+        Self { levels, found: Features::default(), seen: HashSet::new() }
+    }
+
+    /// The features of one operation, without those of its operands.
+    pub fn of_node(&mut self, node: &Expr) -> Features {
+        self.seen.clear();
+        self.read(node);
+        std::mem::take(&mut self.found)
+    }
+
     fn read(&mut self, node: &Expr) {
         use {Binary::*, Unary::*};
         match node.op() {

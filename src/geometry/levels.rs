@@ -1,15 +1,18 @@
-//! Finds where an expression takes a value, as planes and spheres.
+//! Finds where an expression takes a value, as planes and quadrics.
 
 use std::collections::HashMap;
 
 use super::curve::Curve;
 use super::cut::Cut;
+use super::expansion;
 use super::quadric::Quadric;
 use super::vector::{Frame, Real, bisect, dot, evaluate, lookup};
 use crate::expr::{Binary, Expr, Interval, Op, Tape, Unary, Var};
 
 /// The most nodes that one level set may visit.
 const EFFORT: usize = 2000;
+/// The most choices, such as `abs`, whose combinations are tried one by one.
+const CHOICES: usize = 6;
 
 pub struct Levels<'a> {
     pub frame: &'a Frame,
@@ -20,15 +23,22 @@ impl Levels<'_> {
     /// Cuts that hold every point at which `expr` passes through `level`, if there are such. A sphere
     /// may have no radius.
     pub fn cuts(&self, expr: &Expr, level: f64) -> Option<Vec<Cut>> {
-        let (mut cuts, mut pending) = (Vec::new(), vec![(expr, level)]);
+        let (mut cuts, mut pending) = (Vec::new(), vec![(expr.clone(), level)]);
         for _ in 0..EFFORT {
             let Some((expr, level)) = pending.pop() else { return Some(cuts) };
-            if let Some(quadric) = self.quadrics.get(expr) {
-                cuts.extend(self.of_quadric(quadric, level)?);
-            } else if let Some(inner) = invert(expr, level) {
-                pending.extend(inner);
-            } else {
-                cuts.extend(self.of_one_coordinate(expr, level)?);
+            if let Some(found) = self.quadrics.get(&expr).and_then(|quadric| self.of_quadric(quadric, level))
+            {
+                cuts.extend(found);
+            } else if let Some(inner) = invert(&expr, level) {
+                pending.extend(inner.into_iter().map(|(operand, level)| (operand.clone(), level)));
+            } else if let Some(found) =
+                expansion::cuts(&(&expr - level), self.frame).or_else(|| self.of_one_coordinate(&expr, level))
+            {
+                cuts.extend(found);
+            } else if !is_piecewise_constant(&expr) {
+                let simpler = squared(&expr, level).map(|square| vec![(square, 0.0)]);
+                pending
+                    .extend(simpler.or_else(|| Some(branches(&expr)?.map(|branch| (branch, level)).into()))?);
             }
         }
         None
@@ -73,6 +83,44 @@ impl Levels<'_> {
         let normal = vec![Interval::new(-1.0, 1.0); x.len()];
         Tape::new([expr]).run(|var| lookup(var, &x, &normal))[0]
     }
+}
+
+/// Such an expression changes only where its own switches do.
+fn is_piecewise_constant(expr: &Expr) -> bool {
+    expr.vars().into_iter().all(|var| expr.partial(var).is_zero())
+}
+
+/// An equation between a square root and something else, with both sides squared.
+fn squared(expr: &Expr, level: f64) -> Option<Expr> {
+    let radicand = |e: &Expr| if let Op::Unary(Unary::Sqrt, a) = e.op() { Some(a.clone()) } else { None };
+    let (left, right) = match expr.op() {
+        Op::Binary(Binary::Sub, a, b) if radicand(a).is_some() => (a, b + level),
+        Op::Binary(Binary::Sub, a, b) => (b, a - level),
+        Op::Binary(Binary::Add, a, b) if radicand(a).is_some() => (a, b - level),
+        Op::Binary(Binary::Add, a, b) => (b, a - level),
+        _ => return None,
+    };
+    Some(radicand(left)? - radicand(&right).unwrap_or_else(|| right.pow(2.0)))
+}
+
+/// The two expressions between which the outermost choice in `expr` chooses, if it has few choices.
+fn branches(expr: &Expr) -> Option<[Expr; 2]> {
+    let options = |node: &Expr| match node.op() {
+        Op::Unary(Unary::Abs, a) => Some([a.clone(), -a]),
+        Op::Binary(Binary::Min | Binary::Max, a, b) | Op::Select(_, a, b) => Some([a.clone(), b.clone()]),
+        _ => None,
+    };
+    let choices: Vec<_> =
+        Expr::nodes([expr]).into_iter().filter_map(|node| Some((node, options(node)?))).collect();
+    let (choice, options) = choices.last().filter(|_| choices.len() <= CHOICES)?;
+    let taking = |option: &Expr| {
+        expr.fold(
+            |node, op: Op<&Expr>| {
+                if node == *choice { option.clone() } else { Expr::new(op.map(|&a| a.clone())) }
+            },
+        )
+    };
+    Some(options.each_ref().map(taking))
 }
 
 /// Levels of operands among which `expr` takes its `level`.

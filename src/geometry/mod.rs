@@ -9,17 +9,20 @@ mod cover;
 mod curve;
 mod cut;
 mod domain;
+mod expansion;
 mod facet;
+mod facets;
 mod features;
 mod levels;
 mod map;
 mod outline;
 mod patch;
+mod placement;
 mod points;
-mod polygon;
 mod quadrature;
 mod quadric;
-mod shape;
+mod seams;
+mod shapes;
 mod sobol;
 mod strips;
 mod surface;
@@ -30,10 +33,11 @@ mod topology;
 mod vector;
 
 pub use domain::Domain;
-pub use facet::{Facet, Surface};
+pub use facet::{Facet, Point, Surface};
 pub use points::Points;
-pub use quadrature::{Integrals, Quadrature};
-pub use shape::Shape;
+pub use quadrature::{Integrals, Narrow, Quadrature};
+pub use seams::Seams;
+pub use shapes::Shape;
 
 use crate::expr::Expr;
 

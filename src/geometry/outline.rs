@@ -6,6 +6,7 @@ use super::levels::roots_along;
 use super::patch::{Patch, Site};
 use super::surface::Selection;
 use super::vector::{Frame, knots};
+use crate::geometry::shapes::Solid;
 
 /// The t that divide a curve where it meets others, or at `more`; its ends included.
 pub fn breaks<'a>(

@@ -1,5 +1,6 @@
 //! Selectors, and the boundary of a shape in any dimension but two.
 
+use crate::geometry::shapes::Solid;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
@@ -19,12 +20,14 @@ const PIECES: usize = 2048;
 /// The points that look for the parts on a piece that cannot be divided exactly.
 const TRIALS: usize = 1 << 13;
 
+#[derive(Debug)]
 enum Test {
     Shape(Shape),
     Condition(Tape),
 }
 
 /// The selectors, and where they can change.
+#[derive(Debug)]
 pub struct Selection {
     tests: Vec<Test>,
     step: f64,
@@ -61,8 +64,10 @@ impl Selection {
         for feature in Features::new(&[crossing], frame).list.into_iter().filter(|feature| feature.is_sharp())
         {
             match feature.cuts {
-                Some(cuts) => self.cuts.extend(cuts),
-                None => self.switches.push(Tape::new([&feature.argument])),
+                Some(cuts) if frame.dim() != 2 || cuts.iter().all(Cut::is_traceable) => {
+                    self.cuts.extend(cuts)
+                }
+                _ => self.switches.push(Tape::new([&feature.argument])),
             }
         }
     }
@@ -80,17 +85,17 @@ impl Selection {
     }
 
     /// Whether no switch changes sign on the patch.
-    fn is_steady(&self, patch: &Patch) -> bool {
+    pub fn is_steady(&self, patch: &Patch) -> bool {
         let (x, normal) = patch.enclosure();
         self.switches.iter().map(|tape| evaluate(tape, &x, &normal)[0]).all(|g| g.low >= 0.0 || g.high <= 0.0)
     }
 }
 
 /// The boundary in pieces, each with the selectors that hold on it.
-pub fn pieces(shape: &Shape, selection: Selection, frame: &Frame) -> Vec<(Patch, Vec<usize>)> {
+pub fn pieces(shape: &Shape, selection: Arc<Selection>, frame: &Frame) -> Vec<(Patch, Vec<usize>)> {
     let own = shape.cuts();
     let cuts = [own.clone(), selection.cuts.clone()].concat();
-    let (shape, selection, step) = (Arc::new(shape.clone()), Arc::new(selection), frame.step());
+    let (shape, step) = (Arc::new(shape.clone()), frame.step());
     let mut pieces = Vec::new();
     for (i, cut) in own.iter().enumerate() {
         let earlier: Arc<[Cut]> = own[..i].into();
@@ -134,7 +139,7 @@ pub fn carries(cut: &Cut, x: &[f64], tol: f64) -> bool {
             depth.abs() <= tol
         }
         Cut::Sphere { center, radius } => (distance(center, x) - radius).abs() <= tol,
-        Cut::Plane { .. } | Cut::Polygon(_) => false,
+        _ => false,
     }
 }
 
@@ -148,7 +153,7 @@ fn faces(cut: &Cut) -> Vec<Patch> {
             (0..low.len()).flat_map(|i| [face(i, -1.0, low[i]), face(i, 1.0, high[i])]).collect()
         }
         Cut::Sphere { center, radius } => vec![Patch::shell(center, *radius, *radius, Some(1.0))],
-        Cut::Plane { .. } | Cut::Polygon(_) => Vec::new(),
+        _ => Vec::new(),
     }
 }
 

@@ -1,6 +1,6 @@
 //! Comparisons that survive the round-off in boundary points.
 
-use super::polygon;
+use super::shapes::polygon;
 use super::sobol::sobol;
 use super::vector::{Frame, Real, evaluate};
 use crate::expr::{Binary, Expr, Op, Tape, Unary, Var};

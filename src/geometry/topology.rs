@@ -1,5 +1,6 @@
 //! How points, parts and pieces of a domain lie to one another.
 
+use crate::geometry::shapes::Solid;
 use std::collections::{BTreeMap, BTreeSet};
 use std::f64::consts::TAU;
 

@@ -74,6 +74,20 @@ pub fn cross(a: [f64; 2], b: [f64; 2]) -> f64 {
     a[0] * b[1] - a[1] * b[0]
 }
 
+pub fn cross3(a: &[f64; 3], b: &[f64; 3]) -> [f64; 3] {
+    [(1, 2), (2, 0), (0, 1)].map(|(i, j)| a[i] * b[j] - a[j] * b[i])
+}
+
+/// The direction of an axis of space.
+pub fn unit(axis: usize) -> [f64; 3] {
+    [0, 1, 2].map(|i| f64::from(i == axis))
+}
+
+/// With zeros on the axes that `x` lacks.
+pub fn padded(x: &[f64]) -> [f64; 3] {
+    [0, 1, 2].map(|i| x.get(i).copied().unwrap_or(0.0))
+}
+
 /// The distances from `x` to the points of a box.
 pub fn distances(x: &[f64], low: &[f64], high: &[f64]) -> Interval {
     let square = |i: usize| Interval::new(low[i] - x[i], high[i] - x[i]).squared();
@@ -113,6 +127,16 @@ pub struct Frame {
 }
 
 impl Frame {
+    /// `far` is the size of any larger numbers from which the shape's points are computed.
+    pub fn new(low: Vec<f64>, high: Vec<f64>, far: f64) -> Self {
+        /// Details below this share of a shape's size are taken for round-off.
+        const DETAIL: f64 = 1e-12;
+        let far = low.iter().chain(&high).map(|x| x.abs()).fold(far, f64::max);
+        let mut frame = Self { low, high, tol: 0.0 };
+        frame.tol = DETAIL * frame.size() + 16.0 * f64::EPSILON * far;
+        frame
+    }
+
     pub fn dim(&self) -> usize {
         self.low.len()
     }

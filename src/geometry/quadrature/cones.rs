@@ -7,6 +7,7 @@ use crate::geometry::blocks::divide_all;
 use crate::geometry::cut::Cut;
 use crate::geometry::map::Map;
 use crate::geometry::patch::Patch;
+use crate::geometry::shapes::Solid;
 use crate::geometry::vector::{Frame, Real, distance, dot, shifted};
 use crate::geometry::{Points, Shape};
 

@@ -4,6 +4,7 @@ use super::Quadrature;
 use crate::expr::{Expr, Tape, Unary};
 use crate::geometry::cover::visit;
 use crate::geometry::features::{Features, Kind};
+use crate::geometry::shapes::Solid;
 use crate::geometry::vector::{bisect, distance, shifted};
 use crate::geometry::{Domain, Points, Region};
 

@@ -27,7 +27,7 @@ pub fn conforming(
     // Narrow features can also be found by subdivision, so a second attempt leaves them out.
     [false, true].into_iter().find_map(|sharp_only| {
         let (followed, mut open): (Vec<Feature>, Vec<Feature>) =
-            features.iter().cloned().partition(|f| f.cuts.is_some() && (f.is_sharp() || !sharp_only));
+            features.iter().cloned().partition(|f| f.is_traceable() && (f.is_sharp() || !sharp_only));
         let mut cuts: Vec<Cut> = Vec::new();
         for cut in followed.into_iter().filter_map(|feature| feature.cuts).flatten() {
             if !cuts.contains(&cut) {

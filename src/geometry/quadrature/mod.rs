@@ -7,6 +7,7 @@ mod cones;
 mod gauss;
 mod jump;
 mod mesh;
+mod narrow;
 mod poles;
 mod probe;
 mod replicates;
@@ -14,6 +15,7 @@ mod search;
 mod strata;
 
 pub(super) use cones::{Cone, volume};
+pub use narrow::Narrow;
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 

@@ -22,54 +22,63 @@ pub struct Tile {
     pub fine: bool,
 }
 
-struct Search<'a> {
+pub struct Search<'a> {
     probe: &'a Probe,
     /// The points that look for both sides of a switch in a tile.
     trials: usize,
     /// The values that each feature's argument has been seen to take.
     seen: Vec<Option<Interval>>,
     /// The highest that each peak's logarithm has been seen to be.
-    tops: Vec<f64>,
+    pub tops: Vec<f64>,
 }
 
 /// The finer tiles, and for each datum a bound on the mass in those that remain too coarse.
 pub fn resolve(tiles: Vec<Tile>, probe: &Probe, gauss: bool) -> (Vec<Tile>, Vec<f64>) {
-    let (count, mut hidden) = (probe.kinds.len(), vec![0.0; probe.columns]);
-    if count == 0 {
-        return (tiles, hidden);
+    Search::new(probe, if gauss { 32 } else { 256 }).resolve(tiles, gauss)
+}
+
+impl<'a> Search<'a> {
+    pub fn new(probe: &'a Probe, trials: usize) -> Self {
+        let count = probe.kinds.len();
+        Self { probe, trials, seen: vec![None; count], tops: vec![f64::NEG_INFINITY; count] }
     }
-    let mut splits: usize = match tiles.first().map(|tile| tile.patch.axes().count()) {
-        _ if !gauss => 128,
-        Some(3) => 400,
-        _ => 3000,
-    };
-    let trials = if gauss { 32 } else { 256 };
-    let mut search = Search { probe, trials, seen: vec![None; count], tops: vec![f64::NEG_INFINITY; count] };
-    tiles.iter().for_each(|tile| search.look(&tile.patch));
-    let (mut pending, mut done) = (VecDeque::from(tiles), Vec::new());
-    while let Some(tile) = pending.pop_front() {
-        let coarse = search.too_coarse(&tile.patch);
-        let axis = coarse.first().filter(|_| splits > 0).and_then(|&k| search.axis(&tile.patch, k));
-        if let Some(axis) = axis {
-            splits -= 1;
-            for patch in tile.patch.split(axis, 2) {
-                search.look(&patch);
-                pending.push_back(Tile { patch, fine: true });
-            }
-            continue;
+
+    pub fn resolve(&mut self, tiles: Vec<Tile>, gauss: bool) -> (Vec<Tile>, Vec<f64>) {
+        let (probe, mut hidden) = (self.probe, vec![0.0; self.probe.columns]);
+        if probe.kinds.is_empty() {
+            return (tiles, hidden);
         }
-        // What is left of a switch that has been seen from both sides is in the rule's own uncertainty.
-        let hiding: Vec<usize> = coarse.into_iter().filter(|&k| !search.is_found(k)).collect();
-        if !hiding.is_empty() {
-            for (c, range) in probe.regular_data(&tile.patch).into_iter().enumerate() {
-                if hiding.iter().any(|&k| probe.owners[k][c]) {
-                    hidden[c] = (hidden[c] + tile.patch.measure() * range.width()).min(1e300);
+        let mut splits: usize = match tiles.first().map(|tile| tile.patch.axes().count()) {
+            _ if !gauss => 128,
+            Some(3) => 400,
+            _ => 3000,
+        };
+        tiles.iter().for_each(|tile| self.look(&tile.patch));
+        let (mut pending, mut done) = (VecDeque::from(tiles), Vec::new());
+        while let Some(tile) = pending.pop_front() {
+            let coarse = self.too_coarse(&tile.patch);
+            let axis = coarse.first().filter(|_| splits > 0).and_then(|&k| self.axis(&tile.patch, k));
+            if let Some(axis) = axis {
+                splits -= 1;
+                for patch in tile.patch.split(axis, 2) {
+                    self.look(&patch);
+                    pending.push_back(Tile { patch, fine: true });
+                }
+                continue;
+            }
+            // What is left of a switch that has been seen from both sides is in the rule's own uncertainty.
+            let hiding: Vec<usize> = coarse.into_iter().filter(|&k| !self.is_found(k)).collect();
+            if !hiding.is_empty() {
+                for (c, range) in probe.regular_data(&tile.patch).into_iter().enumerate() {
+                    if hiding.iter().any(|&k| probe.owners[k][c]) {
+                        hidden[c] = (hidden[c] + tile.patch.measure() * range.width()).min(1e300);
+                    }
                 }
             }
+            done.push(tile);
         }
-        done.push(tile);
+        (done, hidden)
     }
-    (done, hidden)
 }
 
 /// For a peak, the logarithm of its height as a function of its argument.
@@ -106,7 +115,7 @@ impl Search<'_> {
     }
 
     /// The features that the nodes of a patch might miss.
-    fn too_coarse(&mut self, patch: &Patch) -> Vec<usize> {
+    pub fn too_coarse(&mut self, patch: &Patch) -> Vec<usize> {
         let probe = self.probe;
         // Round-off must neither hide a singularity at an edge nor show a switch there.
         let (outer, inner) = (probe.arguments(patch, probe.tol), probe.arguments(patch, -probe.tol));
@@ -133,7 +142,7 @@ impl Search<'_> {
             // A feature in a branch that is not taken leaves the data constant.
             let data = probe.data(patch);
             coarse.retain(|&k| {
-                data.iter().zip(&probe.owners[k]).any(|(range, &owns)| owns && range.width() > 0.0)
+                data.iter().zip(&probe.owners[k]).any(|(range, &owns)| owns && range.low != range.high)
             });
         }
         coarse
@@ -158,7 +167,7 @@ impl Search<'_> {
     }
 
     /// The axis along which the argument of feature `k` varies most.
-    fn axis(&self, patch: &Patch, k: usize) -> Option<usize> {
+    pub fn axis(&self, patch: &Patch, k: usize) -> Option<usize> {
         let only_radius = matches!(&*patch.map, Map::Shell { center, .. } if center.len() > 3);
         let middle = patch.middle();
         let point = Patch { low: middle.clone(), high: middle, ..patch.clone() };

@@ -6,6 +6,7 @@ use crate::geometry::cut::Cut;
 use crate::geometry::features::Feature;
 use crate::geometry::map::Map;
 use crate::geometry::patch::Patch;
+use crate::geometry::shapes::Solid;
 use crate::geometry::vector::{distance, knots};
 use crate::geometry::{Domain, Region};
 

@@ -1,13 +1,47 @@
 //! Simple polygons, and their indicator as an expression from which they can be read back.
 
-use super::Shape;
-use super::curve::Curve;
-use super::vector::{cross, distance, minus};
+use super::solid::{Bounds, Solid, finite};
 use crate::expr::{Binary, Expr, Op};
+use crate::geometry::curve::Curve;
+use crate::geometry::cut::Cut;
+use crate::geometry::vector::{Frame, cross, distance, minus};
 
 type Vertex = [f64; 2];
 
-fn sides(vertices: &[Vertex]) -> impl Iterator<Item = (Vertex, Vertex)> {
+pub struct Polygon<'a>(pub &'a [Vertex]);
+
+impl Solid for Polygon<'_> {
+    fn dim(&self) -> usize {
+        2
+    }
+
+    fn validate(&self) -> Result<(), String> {
+        finite(self.0.as_flattened()).and_then(|()| validate(self.0))
+    }
+
+    fn indicator(&self) -> Expr {
+        indicator(self.0)
+    }
+
+    fn holds(&self, x: &[f64]) -> bool {
+        holds(self.0, x)
+    }
+
+    fn bounds(&self) -> Bounds {
+        bounds(self.0)
+    }
+
+    fn cuts(&self) -> Vec<Cut> {
+        vec![Cut::Polygon(self.0.to_vec())]
+    }
+}
+
+pub fn bounds(vertices: &[Vertex]) -> Bounds {
+    let extreme = |f: fn(f64, f64) -> f64, i: usize| vertices.iter().map(|v| v[i]).fold(f64::NAN, f);
+    (0..2).map(|i| (extreme(f64::min, i), extreme(f64::max, i))).unzip()
+}
+
+pub fn sides(vertices: &[Vertex]) -> impl Iterator<Item = (Vertex, Vertex)> {
     vertices.iter().copied().zip(vertices.iter().copied().cycle().skip(1))
 }
 
@@ -16,8 +50,9 @@ pub fn edges(vertices: &[Vertex], tol: f64) -> Vec<Curve> {
     sides(vertices).filter(|(a, b)| distance(a, b) > tol).map(|(a, b)| Curve::Segment(a, b)).collect()
 }
 
-pub fn validate(vertices: &[Vertex]) -> Result<(), String> {
-    let tol = Shape::Polygon(vertices.to_vec()).frame().tol;
+fn validate(vertices: &[Vertex]) -> Result<(), String> {
+    let (low, high) = bounds(vertices);
+    let tol = Frame::new(low, high, 0.0).tol;
     let edges = edges(vertices, tol);
     let n = edges.len();
     if n < 3 {
@@ -35,7 +70,7 @@ pub fn validate(vertices: &[Vertex]) -> Result<(), String> {
     Ok(())
 }
 
-pub fn holds(vertices: &[Vertex], x: &[f64]) -> bool {
+fn holds(vertices: &[Vertex], x: &[f64]) -> bool {
     let above = |(a, b): &(Vertex, Vertex)| {
         (x[0] < a[0]) != (x[0] < b[0]) && x[1] - a[1] < (b[1] - a[1]) / (b[0] - a[0]) * (x[0] - a[0])
     };
@@ -43,7 +78,7 @@ pub fn holds(vertices: &[Vertex], x: &[f64]) -> bool {
 }
 
 /// The winding number: the edges above the point, counted with their directions.
-pub fn indicator(vertices: &[Vertex]) -> Expr {
+fn indicator(vertices: &[Vertex]) -> Expr {
     let mut vertices = vertices.to_vec();
     if sides(&vertices).map(|(a, b)| cross(minus(a, vertices[0]), minus(b, a))).sum::<f64>() < 0.0 {
         vertices.reverse();
