@@ -12,6 +12,19 @@ const MOST_UNBOUNDED_ROUNDS: usize = 20;
 /// With no tolerance to go by, an adjoint trains to this relative error or for this much arithmetic.
 const ADJOINT_ERROR: f64 = 1e-4;
 const ADJOINT_WORK: f64 = 5e10;
+/// An adjoint that moves with u need only be a digit better than u.
+const ADJOINT_LEAD: f64 = 0.1;
+/// η is worth little until the adjoint has two digits, so it gets a few rounds to find them.
+const ROUGH_ERROR: f64 = 0.01;
+const ROUGH_ROUNDS: usize = 3;
+/// A part of the bar below this share of the tolerance needs no more work.
+const SHARE_OF_TOLERANCE: f64 = 0.1;
+/// Nor does one below this share of another part.
+const NEGLIGIBLE: f64 = 1e-2;
+/// Quadrature's uncertainty of η is at most about this many times ∫ |μ|, so training removes no more of it.
+const ETA_UNCERTAINTY: f64 = 10.0;
+/// In the long run an error is taken to fall as this power of the work.
+const POWER_LAW: f64 = 0.5;
 
 pub enum Action {
     Train(Who),
@@ -25,44 +38,68 @@ impl Single {
             return Action::Train(Who::Primal);
         }
         // As in the paper, an adjoint with epochs of its own goes first.
-        let mut adjoints =
-            (0..self.state.estimates.len()).map(Who::Adjoint).filter(|&who| self.can_train(who));
-        if let Some(who) = adjoints.clone().find(|&who| self.is_behind(who)) {
+        if let Some(who) = self.trainable_adjoints().find(|&who| self.is_behind(who)) {
             return Action::Train(who);
         }
-        let Some(tolerance) = self.settings.tolerance else {
-            return match adjoints.find(|&who| self.needs_training(who)) {
-                Some(who) => Action::Train(who),
-                None if self.can_train(Who::Primal) => Action::Train(Who::Primal),
-                None => Action::End(Ending::new(Status::Finished, self.why_stopped())),
-            };
+        let (action, status) = match self.settings.tolerance {
+            None => (self.train_on(), Status::Finished),
+            // A guide's bar is beyond the reach of training.
+            Some(_) if self.guide.is_some() => (self.train_on(), Status::NotConverged),
+            Some(tolerance) => (self.pursue(tolerance), Status::NotConverged),
         };
+        action.unwrap_or_else(|| Action::End(Ending::new(status, self.why_stopped())))
+    }
+
+    fn trainable_adjoints(&self) -> impl Iterator<Item = Who> {
+        (0..self.state.estimates.len()).map(Who::Adjoint).filter(|&who| self.can_train(who))
+    }
+
+    fn is_behind(&self, who: Who) -> bool {
+        let epoch = self.state.trainee(who).map_or(0, |trainee| trainee.learner.epoch);
+        epoch < self.due_epochs(who).unwrap_or(0)
+    }
+
+    /// With nothing to aim at, the primal trains while it can, and the adjoints as far as η needs them.
+    fn train_on(&self) -> Option<Action> {
+        let adjoint = self.trainable_adjoints().find(|&who| self.needs_training(who));
+        adjoint.or(self.can_train(Who::Primal).then_some(Who::Primal)).map(Action::Train)
+    }
+
+    fn needs_training(&self, who: Who) -> bool {
+        let (Who::Adjoint(goal), Some(trainee)) = (who, self.state.trainee(who)) else { return false };
+        let [primal, adjoint] = self.relative_errors(goal);
+        let wanted =
+            if self.is_nonlinear() { ADJOINT_ERROR.max(ADJOINT_LEAD * primal) } else { ADJOINT_ERROR };
+        let lags = adjoint > primal && trainee.work < self.state.primal.work;
+        self.due_epochs(who).is_none() && adjoint > wanted && (trainee.work < ADJOINT_WORK || lags)
+    }
+
+    /// Helps the worst goal that can be helped.
+    fn pursue(&self, tolerance: f64) -> Option<Action> {
         let mut open: Vec<(usize, &Estimate)> = self.state.estimates.iter().enumerate().collect();
         open.retain(|(_, estimate)| estimate.relative() > tolerance);
         open.sort_by(|a, b| b.1.relative().total_cmp(&a.1.relative()));
         if open.is_empty() {
             // The adjoints alone have met the tolerance, but users also want to look at u.
-            return Action::Train(Who::Primal);
+            return Some(Action::Train(Who::Primal));
         }
-        let action = open.into_iter().find_map(|(goal, estimate)| self.action_for(goal, estimate, tolerance));
-        action.unwrap_or_else(|| Action::End(Ending::new(Status::NotConverged, self.why_stopped())))
+        open.into_iter().find_map(|(goal, estimate)| self.shrink_bar(goal, estimate, tolerance))
     }
 
-    fn action_for(&self, goal: usize, estimate: &Estimate, tolerance: f64) -> Option<Action> {
-        let bar = &estimate.bar;
-        let trainable = bar.product + bar.primal;
-        if !bar.holds && self.state.primal.reviewed >= MOST_UNBOUNDED_ROUNDS * self.plan(Who::Primal).round()
-        {
+    fn shrink_bar(&self, goal: usize, estimate: &Estimate, tolerance: f64) -> Option<Action> {
+        let (bar, primal) = (&estimate.bar, &self.state.primal);
+        if !bar.holds && primal.reviewed >= MOST_UNBOUNDED_ROUNDS * self.plan(Who::Primal).round() {
             return None;
         }
-        // Training also shrinks η's integrand and its uncertainty, and finer quadrature slows every round.
+        let trainable = bar.product + bar.primal;
         let refinable = bar.holds && self.state.budget < MOST_BUDGET && bar.quadrature > trainable;
-        let trained = trainable < (0.1 * tolerance * estimate.scale).max(1e-2 * bar.quadrature);
         let refine = refinable.then_some(Action::RefineQuadrature);
-        if refinable && trained && self.state.primal.learner.epoch > 0 {
-            return refine;
-        }
-        if bar.holds && trainable + bar.quadrature.min(10.0 * estimate.eta_modulus) < 1e-2 * bar.sum() {
+        // Training also shrinks η's integrand and its uncertainty, and finer quadrature slows every round.
+        let enough = (SHARE_OF_TOLERANCE * tolerance * estimate.scale).max(NEGLIGIBLE * bar.quadrature);
+        let trained = trainable < enough && primal.learner.epoch > 0;
+        let removable = trainable + bar.quadrature.min(ETA_UNCERTAINTY * estimate.eta_modulus);
+        let futile = bar.holds && removable < NEGLIGIBLE * bar.sum();
+        if (refinable && trained) || futile {
             return refine;
         }
         let candidates = [Who::Primal, Who::Adjoint(goal)].into_iter().filter(|&who| self.can_train(who));
@@ -74,15 +111,15 @@ impl Single {
         candidates.max_by(|a, b| promise(a).total_cmp(&promise(b))).map(Action::Train).or(refine)
     }
 
-    /// η is worth little until the adjoint has two digits, so it gets a few rounds to find them.
     fn is_too_rough(&self, goal: usize) -> bool {
-        let rounds = 3 * self.plan(Who::Adjoint(goal)).round();
-        let hopeful = |trainee: &Trainee| trainee.slow_rounds == 0 && trainee.reviewed < rounds;
-        self.state.trainee(Who::Adjoint(goal)).is_some_and(hopeful) && self.relative_errors(goal)[1] > 0.01
+        let epochs = ROUGH_ROUNDS * self.plan(Who::Adjoint(goal)).round();
+        let hopeful = |trainee: &Trainee| trainee.slow_rounds == 0 && trainee.reviewed < epochs;
+        let [_, error] = self.relative_errors(goal);
+        self.state.trainee(Who::Adjoint(goal)).is_some_and(hopeful) && error > ROUGH_ERROR
     }
 
-    /// The fall of the error's logarithm for each unit of work: as in the last round, plus what a power law
-    /// in the work so far would give, which keeps one slow round from starving a network.
+    /// The fall of the error's logarithm for each unit of work. A network that has had no round yet goes
+    /// first, unless another is in the middle of one.
     fn promise(&self, who: Who) -> f64 {
         let Some(trainee) = self.state.trainee(who).filter(|trainee| trainee.reviewed > 0) else {
             return f64::MAX;
@@ -91,39 +128,10 @@ impl Single {
         if learner.epoch > trainee.reviewed {
             return f64::INFINITY;
         }
-        trainee.gain / (learner.epoch_cost(plan) * plan.round() as f64) + 0.5 / trainee.work
-    }
-
-    pub(super) fn can_train(&self, who: Who) -> bool {
-        let Some(Trainee { learner, exhausted, .. }) = self.state.trainee(who) else { return false };
-        let awaits_points = who == Who::Primal && self.next_resampling(self.state.resampled).is_some();
-        self.plan(who).given.train.epochs.is_none_or(|epochs| learner.epoch < epochs)
-            && (!exhausted || awaits_points)
-    }
-
-    /// Whether an adjoint has had less than its share of its given epochs. Where it depends on u, it keeps
-    /// step with the primal.
-    fn is_behind(&self, who: Who) -> bool {
-        let epoch = self.state.trainee(who).map_or(0, |trainee| trainee.learner.epoch);
-        epoch < self.due_epochs(who).unwrap_or(0)
-    }
-
-    fn due_epochs(&self, who: Who) -> Option<usize> {
-        let epochs = self.plan(who).given.train.epochs?;
-        match (self.is_nonlinear(), self.settings.primal.train.epochs) {
-            (false, _) => Some(epochs),
-            (true, Some(_)) if !self.can_train(Who::Primal) => Some(epochs),
-            (true, primal) => primal.map(|primal| epochs * self.state.primal.learner.epoch / primal.max(1)),
-        }
-    }
-
-    fn needs_training(&self, who: Who) -> bool {
-        let (Who::Adjoint(goal), Some(trainee)) = (who, self.state.trainee(who)) else { return false };
-        let [primal, adjoint] = self.relative_errors(goal);
-        let wanted = if self.is_nonlinear() { ADJOINT_ERROR.max(0.1 * primal) } else { ADJOINT_ERROR };
-        self.due_epochs(who).is_none()
-            && adjoint > wanted
-            && (trainee.work < ADJOINT_WORK || adjoint > primal && trainee.work < self.state.primal.work)
+        let lately = trainee.gain / (learner.epoch_cost(plan) * plan.round() as f64);
+        // This keeps one slow round from starving a network.
+        let in_the_long_run = POWER_LAW / trainee.work;
+        lately + in_the_long_run
     }
 
     /// The energy errors of the primal and the adjoint network, each against a function of its amplitude.
@@ -133,22 +141,6 @@ impl Single {
         let amplitudes =
             [self.state.primal.learner.network.amplitude, self.state.adjoint_network(goal).amplitude.abs()];
         [estimate.primal.error() / (unit * amplitudes[0]), estimate.adjoint.error() / (unit * amplitudes[1])]
-    }
-
-    /// The epoch at which a round that starts now ends.
-    pub(super) fn end_of_round(&self, who: Who) -> usize {
-        let (plan, trainee) = (self.plan(who), self.state.trainee(who).expect("only a trainee has a round"));
-        let epoch = trainee.learner.epoch;
-        let review = trainee.reviewed.max(plan.given.train.warmup) + plan.round();
-        let ends = match who {
-            Who::Primal => [
-                Some((epoch + 1).next_multiple_of(plan.log_every())),
-                self.next_resampling(epoch),
-                self.is_tended(who).then_some(review),
-            ],
-            Who::Adjoint(_) => [self.due_epochs(who), self.is_tended(who).then_some(review), None],
-        };
-        ends.into_iter().chain([plan.given.train.epochs]).flatten().min().unwrap_or(review)
     }
 
     fn why_stopped(&self) -> String {

@@ -3,16 +3,24 @@
 
 mod advice;
 mod assess;
+mod chosen;
 mod controller;
+mod dual;
+mod guide;
+mod indicator;
+mod log;
 mod preflight;
 mod resample;
+mod review;
 mod run;
+mod schedule;
 mod solution;
 mod state;
 mod steps;
 mod upkeep;
 
+pub use guide::Guide;
 pub use preflight::preflight;
 pub use run::Single;
 pub use solution::Networks;
-pub use state::State;
+pub use state::{Best, Dual, State, Trainee, Who};

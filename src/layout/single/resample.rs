@@ -1,27 +1,30 @@
 //! New collocation points, on the script's schedule or at the controller's wish.
 
 use super::run::Single;
-use super::state::Who;
-use crate::estimate::{Paper, localiser};
-use crate::geometry::{Points, Region};
+use super::state::{Trainee, Who};
+use crate::geometry::Points;
 use crate::layout::Event;
-use crate::network::{Fields, Network};
-use crate::problem::Adjoint;
 use crate::settings::{Indicator, Method, Mode, Resample};
 use crate::train::{Draw, Resampling};
 
+/// The uniform share of the density. It bounds the weights, and leaves no part of the domain unseen.
 const FLOOR: f64 = 0.3;
+/// Enough for the density to show, and cheap beside a round.
+const CANDIDATES_PER_POINT: usize = 6;
+/// Scheduled resamplings are rare, and can afford at least this many.
+const SCHEDULED_CANDIDATES: usize = 20_000;
+/// Added points all come from one pool, which must last for every draw.
+const POOL: usize = 50_000;
+/// A draw adds the usual number of points divided by this.
+const ADDED_DIVISOR: usize = 2;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Occasion {
+    Schedule,
+    Upkeep,
+}
 
 impl Single {
-    /// The first scheduled resampling after `epoch`.
-    pub(super) fn next_resampling(&self, epoch: usize) -> Option<usize> {
-        let Resample { at, every, indicator, .. } = &self.settings.resample;
-        let periodic = every.map(|every| (epoch + 1).next_multiple_of(every.max(1)));
-        let next = at.iter().copied().filter(|&at| at > epoch).chain(periodic).min()?;
-        let in_time = self.settings.primal.train.epochs.is_none_or(|epochs| next < epochs);
-        (in_time && *indicator != Some(Indicator::None)).then_some(next)
-    }
-
     pub(super) fn resample_on_schedule(&mut self, events: &mut Vec<Event>) {
         let Some(next) = self.next_resampling(self.state.resampled) else { return };
         let primal = &mut self.state.primal;
@@ -31,50 +34,33 @@ impl Single {
         }
         if primal.learner.epoch >= next && !self.state.estimates.is_empty() {
             (self.state.resampled, primal.exhausted) = (primal.learner.epoch, false);
-            self.resample(Who::Primal, true, events);
+            self.resample(Who::Primal, Occasion::Schedule, events);
         }
     }
 
-    pub(super) fn resample(&mut self, who: Who, scheduled: bool, events: &mut Vec<Event>) {
+    pub(super) fn resample(&mut self, who: Who, occasion: Occasion, events: &mut Vec<Event>) {
         let unset = Resample::default();
         let given = if who == Who::Primal { &self.settings.resample } else { &unset };
         let (plan, trainee) = (self.plan(who), self.state.trainee(who).expect("only a trainee has points"));
-        let (train, add) = (&plan.given.train, given.mode == Mode::Add);
-        let usual = plan.points(trainee.learner.network.parameters.len());
-        let dense =
-            |k: usize, set: Option<usize>| set.unwrap_or((usual[k] as f64 * trainee.density) as usize);
-        let interior = given.count.unwrap_or(dense(0, train.interior) / if add { 2 } else { 1 }).max(1);
-        let boundary = if add { interior * usual[1] / usual[0] } else { dense(1, train.boundary) };
-        let candidates = if add { 50_000 } else { (6 * interior).max(if scheduled { 20_000 } else { 0 }) };
-        let how = Resampling {
-            draw: Draw {
-                floor: given.floor.unwrap_or(FLOOR),
-                // Named indicators are unweighted in the literature, where the loss allows it.
-                weighted: given.weighted.unwrap_or(
-                    given.indicator.is_none() || train.method == Method::Ritz || plan.is_gauss_newton(),
-                ),
-            },
-            add,
-            totals: [interior, if given.boundary.unwrap_or(true) { boundary } else { 0 }],
-            candidates: given.candidates.unwrap_or(candidates).max(interior),
-        };
+        let how = self.resampling(who, trainee, given, occasion);
+        let goals = if who == Who::Primal { self.open_goals() } else { Vec::new() };
 
         let mut learner = trainee.learner.clone();
-        let goals = if who == Who::Primal { self.open_goals(given.indicator) } else { Vec::new() };
         self.with_task(who, |task| {
             let fields = task.background.with(task.field, &trainee.learner.network);
-            let residual = |region, points: &Points| {
-                fields.column(&task.equation.residual(region, task.field, points.dim), points)
-            };
-            learner.resample(&self.context, plan, how, &|region, points| match given.indicator {
-                Some(Indicator::Uniform | Indicator::None) => vec![1.0; points.len()],
-                Some(Indicator::Residual) => residual(region, points),
-                None if goals.is_empty() => residual(region, points),
-                // The error bar depends on the residual everywhere, also where the adjoint is small.
-                None if plan.is_gauss_newton() => {
-                    blend(points, self.indicator(&goals, None, region, points), residual(region, points))
+            learner.resample(&self.context, plan, how, &|region, points| {
+                let residual =
+                    || fields.column(&task.equation.residual(region, task.field, points.dim), points);
+                match given.indicator {
+                    Some(Indicator::Uniform | Indicator::None) => vec![1.0; points.len()],
+                    Some(Indicator::Residual) => residual(),
+                    None if goals.is_empty() => residual(),
+                    // The error bar depends on the residual everywhere, also where the adjoint is small.
+                    None if plan.is_gauss_newton() => {
+                        blend(points, self.indicator(&goals, region, points), residual())
+                    }
+                    _ => self.indicator(&goals, region, points),
                 }
-                indicator => self.indicator(&goals, indicator, region, points),
             });
         });
         self.state.trainee_mut(who).learner = learner;
@@ -83,53 +69,32 @@ impl Single {
         }
     }
 
-    /// The goals that have not converged, with their adjoints, and z′ where the indicator needs it.
-    fn open_goals(&self, indicator: Option<Indicator>) -> Vec<(usize, Network, Option<Network>)> {
-        let (u, estimates) = (&self.state.primal.learner.network, self.state.estimates.iter().enumerate());
-        let open = estimates.filter(|(_, estimate)| {
-            self.settings.tolerance.is_none_or(|tolerance| estimate.relative() > tolerance)
+    /// The script's keys, with their defaults.
+    fn resampling(&self, who: Who, trainee: &Trainee, given: &Resample, occasion: Occasion) -> Resampling {
+        let plan = self.plan(who);
+        let (train, add) = (&plan.given.train, given.mode == Mode::Add);
+        let [usual_interior, usual_boundary] = plan.points(trainee.learner.network.parameters.len());
+        let crowded = |usual: usize| (usual as f64 * trainee.density) as usize;
+        let whole_set = train.interior.unwrap_or(crowded(usual_interior));
+        let interior = given.count.unwrap_or(if add { whole_set / ADDED_DIVISOR } else { whole_set }).max(1);
+        let boundary = match given.boundary {
+            Some(false) => 0,
+            _ if add => interior * usual_boundary / usual_interior,
+            _ => train.boundary.unwrap_or(crowded(usual_boundary)),
+        };
+        let candidates = given.candidates.unwrap_or(match occasion {
+            _ if add => POOL,
+            Occasion::Schedule => (CANDIDATES_PER_POINT * interior).max(SCHEDULED_CANDIDATES),
+            Occasion::Upkeep => CANDIDATES_PER_POINT * interior,
         });
-        let with_networks = open.map(|(goal, estimate)| {
-            let localiser = matches!(indicator, Some(Indicator::Simple | Indicator::Localized)).then(|| {
-                localiser(
-                    &self.context,
-                    &self.context.problem.goals[goal],
-                    &estimate.weights,
-                    u,
-                    self.penalty(),
-                )
-            });
-            (goal, self.state.adjoint_network(goal), localiser)
-        });
-        with_networks.collect()
-    }
-
-    /// Σ |μ| over the goals, each against its scale.
-    fn indicator(
-        &self,
-        goals: &[(usize, Network, Option<Network>)],
-        indicator: Option<Indicator>,
-        region: Region,
-        points: &Points,
-    ) -> Vec<f64> {
-        let (problem, mut sum) = (&self.context.problem, vec![0.0; points.len()]);
-        for (goal, z, localiser) in goals {
-            let fields = Fields::new(&self.context.engine, &self.state.primal.learner.network, z);
-            let estimate = &self.state.estimates[*goal];
-            let mu = match localiser {
-                Some(localiser) => {
-                    Paper::integrands(problem, fields, localiser, self.penalty(), (region, points))
-                        .swap_remove(usize::from(indicator == Some(Indicator::Localized)))
-                }
-                None => {
-                    let adjoint = Adjoint::weighted(problem, &problem.goals[*goal], &estimate.weights);
-                    fields.column(&adjoint.strong(problem, region), points)
-                }
-            };
-            let scale = if estimate.scale.is_normal() { estimate.scale } else { 1.0 };
-            sum.iter_mut().zip(mu).for_each(|(sum, mu)| *sum += mu.abs() / scale);
+        // Named indicators are unweighted in the literature, where the loss allows it.
+        let weighted = given.indicator.is_none() || train.method == Method::Ritz || plan.is_gauss_newton();
+        Resampling {
+            draw: Draw { floor: given.floor.unwrap_or(FLOOR), weighted: given.weighted.unwrap_or(weighted) },
+            add,
+            totals: [interior, boundary],
+            candidates: candidates.max(interior),
         }
-        sum
     }
 
     pub(super) fn sampled(&self) -> Event {

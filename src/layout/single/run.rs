@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use super::guide::Guide;
 use super::state::{State, Trainee, Who};
 use crate::estimate::Stability;
 use crate::expr::Field;
@@ -9,6 +10,13 @@ use crate::network::{Engine, Fields};
 use crate::problem::{Adjoint, ScalarProblem};
 use crate::settings::{Mode, Settings};
 use crate::train::{Context, Learner, Objective, Plan, Task, jumps};
+
+/// Of a point at which the data must be met, against the whole boundary: two more digits there.
+const PIN_WEIGHT: f64 = 1e4;
+/// Quadrature points for each region, until the controller asks for more. Gauss rules mostly need far fewer;
+/// the random rules of higher dimensions take all they may, and on round shapes spend many on each radius.
+const FIRST_BUDGET: usize = 64_000;
+const FIRST_RANDOM_BUDGET: usize = 16_000;
 
 pub struct Single {
     pub(super) context: Context,
@@ -18,6 +26,7 @@ pub struct Single {
     pub(super) stability: OnceLock<Stability>,
     /// The loss of the present round.
     pub(super) objective: Option<Objective>,
+    pub(super) guide: Option<Guide>,
 }
 
 impl Single {
@@ -58,7 +67,31 @@ impl Single {
     }
 
     fn with(context: Context, settings: &Settings, state: State) -> Self {
-        Self { context, settings: settings.clone(), state, stability: OnceLock::new(), objective: None }
+        Self {
+            context,
+            settings: settings.clone(),
+            state,
+            stability: OnceLock::new(),
+            objective: None,
+            guide: None,
+        }
+    }
+
+    /// Takes the adjoints, the value and the bar from `guide`, from the first estimate on.
+    pub fn follow(&mut self, guide: Guide) {
+        self.guide = Some(guide);
+    }
+
+    /// The arithmetic that training has cost so far, in units of a large matrix product's.
+    pub fn work(&self) -> f64 {
+        let everyone = (0..self.state.adjoints.len()).map(Who::Adjoint).chain([Who::Primal]);
+        everyone.filter_map(|who| self.state.trainee(who)).map(|trainee| trainee.work).sum()
+    }
+
+    /// Whether the adjoints depend on u, so that the primal must train first.
+    pub(super) fn is_nonlinear(&self) -> bool {
+        let problem = &self.context.problem;
+        !problem.equation.is_linear(Field::U) || !problem.goals.iter().all(|goal| goal.is_linear())
     }
 
     pub(super) fn plan(&self, who: Who) -> Plan<'_> {
@@ -81,7 +114,7 @@ impl Single {
             .flat_map(|goal| jumps(&self.context, &adjoint(goal).equation, background));
         let pin = |(corner, _): (crate::geometry::Corner, f64)| {
             let mut point = corner.sides.select([0]);
-            (point.x, point.weight) = (corner.at.to_vec(), vec![1e4 * self.context.surface()]);
+            (point.x, point.weight) = (corner.at.to_vec(), vec![PIN_WEIGHT * self.context.surface()]);
             (1 + corner.parts[0], point)
         };
         let pins: Vec<_> = corners.map(pin).collect();
@@ -98,8 +131,10 @@ pub(super) fn plan<'a>(settings: &'a Settings, context: &Context, who: Who) -> P
     Plan { given: if who == Who::Primal { &settings.primal } else { &settings.adjoint }, dim: context.dim() }
 }
 
-/// Quadrature points for each region, until the controller asks for more. Gauss rules mostly need far fewer;
-/// the random rules of higher dimensions take all they may, and on round shapes spend many on each radius.
 pub(super) fn first_budget(context: &Context) -> usize {
-    if context.dim() <= 3 || !context.problem.domain.rounds().is_empty() { 64_000 } else { 16_000 }
+    if context.dim() <= 3 || !context.problem.domain.rounds().is_empty() {
+        FIRST_BUDGET
+    } else {
+        FIRST_RANDOM_BUDGET
+    }
 }

@@ -1,8 +1,7 @@
 use serde::{Deserialize, Serialize};
 
-use super::assess::paper_accuracy;
 use super::state::State;
-use crate::estimate::{Paper, localiser};
+use crate::estimate::{Accuracy, Paper, localiser};
 use crate::expr::{Expr, Field};
 use crate::geometry::{Points, Region};
 use crate::layout::{Approximation, Values};
@@ -10,15 +9,21 @@ use crate::network::{Engine, Fields, Network};
 use crate::problem::ScalarProblem;
 use crate::train::Context;
 
+/// For the paper's estimators, which only plots show. A random rule on a round shape needs room to refine its radii.
+pub fn paper_accuracy(context: &Context) -> Accuracy {
+    let has_rays = context.dim() > 3 && !context.problem.domain.rounds().is_empty();
+    Accuracy { relative: 1e-7, budget: if has_rays { 32_000 } else { 6_000 }, seed: 0 }
+}
+
 /// The trained networks, which need no script to be evaluated. Every number in them is finite.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Networks {
-    primal: Network,
+    pub primal: Network,
     /// One for each goal; zero where a run ended before its first estimate.
-    adjoints: Vec<Network>,
+    pub adjoints: Vec<Network>,
     /// z′ for each goal, where the equation has an energy.
-    localisers: Vec<Network>,
-    penalty: f64,
+    pub localisers: Vec<Network>,
+    pub penalty: f64,
 }
 
 /// The estimators' signed integrands at some interior points. The paper's two need an energy.

@@ -1,8 +1,8 @@
-//! The solver's state. Archives store it, so a change to these types is a change of format.
+//! The state of a run of the single layout.
 
 use serde::{Deserialize, Serialize};
 
-use crate::estimate::Estimate;
+use crate::estimate::{Estimate, Residual};
 use crate::network::Network;
 use crate::train::Learner;
 
@@ -11,21 +11,21 @@ use crate::train::Learner;
 pub struct State {
     /// Seeds the random rules of quadrature.
     pub steps: u64,
-    pub(super) primal: Trainee,
+    pub primal: Trainee,
     /// One for each goal, from the first estimate on.
-    pub(super) adjoints: Vec<Dual>,
+    pub adjoints: Vec<Dual>,
     /// Who trains now, and up to which of its epochs.
-    pub(super) round: Option<(Who, usize)>,
+    pub round: Option<(Who, usize)>,
     /// Who has trained since the last estimate.
-    pub(super) unassessed: Option<Who>,
-    pub(super) estimates: Vec<Estimate>,
+    pub unassessed: Option<Who>,
+    pub estimates: Vec<Estimate>,
     /// The primal epoch of the last row of the history.
-    pub(super) logged: Option<usize>,
+    pub logged: Option<usize>,
     /// The primal epoch of the last scheduled resampling.
-    pub(super) resampled: usize,
+    pub resampled: usize,
     /// Quadrature points for each region.
-    pub(super) budget: usize,
-    pub(super) answer: Option<Best>,
+    pub budget: usize,
+    pub answer: Option<Best>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -63,6 +63,9 @@ pub struct Trainee {
 /// Networks and the estimates that belong to them.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Best {
+    /// The primal's.
+    #[serde(default)]
+    pub epoch: usize,
     pub primal: Network,
     pub adjoints: Vec<Network>,
     pub estimates: Vec<Estimate>,
@@ -104,6 +107,14 @@ impl State {
                 Dual::Trained(trainee) => trainee,
                 Dual::Mirror(_) => unreachable!("a mirror is never trained"),
             },
+        }
+    }
+
+    /// As the last estimate found it.
+    pub(super) fn residual(&self, who: Who) -> Option<&Residual> {
+        match who {
+            Who::Primal => self.estimates.first().map(|estimate| &estimate.primal),
+            Who::Adjoint(goal) => self.estimates.get(goal).map(|estimate| &estimate.adjoint),
         }
     }
 

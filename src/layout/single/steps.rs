@@ -4,9 +4,13 @@ use super::controller::Action;
 use super::run::{Single, plan};
 use super::solution::Networks;
 use super::state::{State, Who};
-use crate::layout::{Account, Answer, Ending, Event, GoalEstimate, Layout, Status};
+use crate::estimate::Estimate;
+use crate::layout::{Account, Answer, Ending, Event, Layout, Status};
 use crate::settings::Indicator;
 use crate::train::Stop;
+
+/// Of the points of quadrature. It halves the error of a random rule.
+const REFINEMENT: usize = 4;
 
 impl Layout for Single {
     type State = State;
@@ -24,18 +28,16 @@ impl Layout for Single {
         Ok(())
     }
 
-    fn estimate(&mut self, events: &mut Vec<Event>) -> Result<(), Ending> {
-        if self.state.steps == 0 {
-            events.push(self.sampled());
-        }
+    fn estimate(&mut self, _events: &mut Vec<Event>) -> Result<(), Ending> {
         self.assess()
     }
 
     fn improve(&mut self, events: &mut Vec<Event>) -> Result<(), Ending> {
+        self.announce(events);
         match self.choose() {
             Action::End(ending) => return Err(ending),
             Action::RefineQuadrature => {
-                self.state.budget *= 4;
+                self.state.budget *= REFINEMENT;
                 self.state.unassessed = Some(Who::Primal);
                 events.push(Event::Decided(format!("quadrature may now use {} points", self.state.budget)));
             }
@@ -54,19 +56,25 @@ impl Layout for Single {
     }
 
     fn flush(&mut self, events: &mut Vec<Event>) {
+        self.announce(events);
         self.log(events);
     }
 
     fn answer(&self) -> Answer {
         let estimates = self.state.answer.iter().flat_map(|best| &best.estimates);
-        Answer { epochs: self.state.primal.learner.epoch, goals: estimates.map(GoalEstimate::from).collect() }
+        Answer {
+            epochs: self.state.primal.learner.epoch,
+            goals: estimates.enumerate().map(|(goal, estimate)| self.published(goal, estimate)).collect(),
+        }
     }
 
     fn account(&self, status: Status) -> Account {
+        let unguided = self.guide.is_none();
         Account {
-            advice: self.advice(status),
-            indicator_indices: self.indicator_indices(),
-            ..Account::default()
+            advice: if unguided || status == Status::Failed { self.advice(status) } else { None },
+            kept_epoch: self.state.answer.as_ref().map(|best| best.epoch),
+            chosen: self.chosen(),
+            indicator_indices: if unguided { self.indicator_indices() } else { Vec::new() },
         }
     }
 
@@ -80,6 +88,13 @@ impl Layout for Single {
 }
 
 impl Single {
+    /// The first points, before the first step.
+    fn announce(&self, events: &mut Vec<Event>) {
+        if self.state.steps == 0 {
+            events.push(self.sampled());
+        }
+    }
+
     fn train(&mut self, who: Who, until: usize, events: &mut Vec<Event>) -> Result<(), Ending> {
         let objective = self.objective.take().unwrap_or_else(|| {
             let learner = &self.state.trainee(who).expect("only a trainee has a round").learner;
@@ -114,10 +129,9 @@ impl Single {
     /// For the indicator that the script resamples by.
     fn indicator_indices(&self) -> Vec<f64> {
         let indicator = self.settings.resample.indicator;
-        let networks =
-            matches!(indicator, Some(Indicator::Simple | Indicator::Localized)).then(|| self.solution());
+        let networks = self.follows_paper().then(|| self.solution());
         let estimates = self.state.answer.iter().flat_map(|best| &best.estimates);
-        let index = |(goal, estimate): (usize, &crate::estimate::Estimate)| {
+        let index = |(goal, estimate): (usize, &Estimate)| {
             let [eta, modulus] =
                 match networks.as_ref().and_then(|networks| networks.paper(&self.context, goal)) {
                     Some(paper) if indicator == Some(Indicator::Simple) => paper.simple,

@@ -1,0 +1,53 @@
+//! The rows of the history.
+
+use super::run::Single;
+use super::solution::paper_accuracy;
+use super::state::Who;
+use crate::estimate::{Paper, localiser};
+use crate::layout::{Event, Row};
+use crate::network::Fields;
+
+impl Single {
+    /// Writes the rows of the primal's epoch, once. They wait until the primal moves on, so that they hold
+    /// the last word on that epoch.
+    pub(super) fn log(&mut self, events: &mut Vec<Event>) {
+        let (context, learner) = (&self.context, &self.state.primal.learner);
+        if self.state.estimates.is_empty() || self.state.logged == Some(learner.epoch) {
+            return;
+        }
+        let loss = match learner.epoch {
+            0 => self
+                .with_task(Who::Primal, |task| learner.present_loss(context, task, self.plan(Who::Primal))),
+            _ => learner.loss,
+        };
+        let [points, _] = learner.count();
+        let rows = self.state.estimates.iter().enumerate().map(|(goal, estimate)| {
+            let (name, paper) = (&context.problem.goals[goal].name, self.paper(goal));
+            Row {
+                loss: Some(loss),
+                eta_simple: paper.as_ref().map(|paper| paper.simple[0]),
+                eta_localized: paper.as_ref().map(|paper| paper.localized[0]),
+                ..Row::new(name, learner.epoch, points, &self.published(goal, estimate))
+            }
+        });
+        events.push(Event::Logged(rows.collect()));
+        self.state.logged = Some(learner.epoch);
+    }
+
+    /// The paper's estimators need an adjoint network and an energy, on whose space a flux is not defined.
+    fn paper(&self, index: usize) -> Option<Paper> {
+        let (context, u) = (&self.context, &self.state.primal.learner.network);
+        let goal = &context.problem.goals[index];
+        (self.guide.is_none() && context.problem.has_energy() && !goal.has_flux()).then(|| {
+            let (z, penalty) = (self.state.adjoint_network(index), self.penalty());
+            let localiser = localiser(context, goal, &self.state.estimates[index].weights, u, penalty);
+            Paper::new(
+                context,
+                Fields::new(&context.engine, u, &z),
+                &localiser,
+                penalty,
+                paper_accuracy(context),
+            )
+        })
+    }
+}
