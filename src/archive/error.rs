@@ -2,7 +2,8 @@ use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::FORMAT;
+/// The archive format that this version writes. It reads every earlier one.
+pub const FORMAT: u64 = 2;
 
 /// Why an archive cannot be read or written. Each message names the file.
 #[derive(Debug, thiserror::Error)]
@@ -35,10 +36,10 @@ impl Error {
     }
 }
 
-pub fn check_format(path: &Path, format: Option<u64>) -> Result<(), Error> {
+pub fn check_format(path: &Path, format: Option<u64>) -> Result<u64, Error> {
     match format {
         None | Some(0) => Err(Error::damaged(path, "it names no format")),
         Some(newer) if newer > FORMAT => Err(Error::Newer(path.into(), newer)),
-        Some(_) => Ok(()),
+        Some(format) => Ok(format),
     }
 }

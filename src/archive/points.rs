@@ -3,8 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use super::error::Error;
 use super::files::{self, cell};
-use super::{Error, POINTS};
+use super::names::POINTS;
 use crate::geometry::Points;
 
 /// The collocation points from one epoch on. Normals are not stored.

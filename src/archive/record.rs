@@ -1,15 +1,30 @@
 //! What `result.json` holds.
 
-use serde::{Deserialize, Serialize};
+use std::path::Path;
 
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::error::{Error, FORMAT, check_format};
+use super::names::RESULT;
+use super::{files, format1};
 use crate::layout::Status;
 use crate::settings::Settings;
 use crate::solve::{GoalResult, Outcome};
 
-/// The archive format that this version writes. It reads every earlier one.
-pub const FORMAT: u64 = 1;
 /// The only version that tch builds against.
 const LIBTORCH: &str = "2.15.0";
+
+/// The choices that fit into one line of a summary.
+const MAIN_CHOICES: [&str; 7] = [
+    "network.width",
+    "network.layers",
+    "network.blocks",
+    "train.optimizer",
+    "subdomains",
+    "degree",
+    "unknowns",
+];
 
 /// The `result.json` of a run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -19,12 +34,19 @@ pub struct RunResult {
     pub status: Status,
     pub reason: String,
     pub advice: Option<String>,
+    /// `None` until a run has been concluded.
+    pub layout: Option<String>,
     pub epochs: usize,
+    /// The epoch that gave the answer.
+    pub kept_epoch: Option<usize>,
     pub seconds: f64,
     /// In the script's order. Empty where a run ended before its first estimate.
     #[serde(with = "by_name")]
     pub goals: Vec<(String, GoalRecord)>,
     pub l2_error: Option<f64>,
+    /// What the layout chose: numbers, and words.
+    #[serde(default, with = "by_name")]
+    pub chosen: Vec<(String, Value)>,
     pub provenance: Provenance,
 }
 
@@ -92,19 +114,26 @@ impl RunResult {
             status,
             reason: reason.into(),
             advice: None,
+            layout: None,
             epochs: 0,
+            kept_epoch: None,
             seconds: 0.0,
             goals: Vec::new(),
             l2_error: None,
+            chosen: Vec::new(),
             provenance: provenance.clone(),
         }
     }
 
     pub fn new(title: &str, outcome: &Outcome, provenance: &Provenance) -> Self {
+        let typed = |text: &str| text.parse().map_or_else(|_| text.into(), Value::Number);
         let named = |goal: &GoalResult| Some((goal.name.clone(), GoalRecord::new(goal)?));
         Self {
             advice: outcome.advice.clone(),
+            layout: Some(outcome.layout.into()),
             epochs: outcome.epochs,
+            kept_epoch: outcome.kept_epoch,
+            chosen: outcome.chosen.iter().map(|(name, text)| (name.clone(), typed(text))).collect(),
             seconds: outcome.seconds,
             goals: outcome.goals.iter().filter_map(named).collect(),
             l2_error: outcome.l2_error.filter(|error| error.is_finite()),
@@ -114,6 +143,23 @@ impl RunResult {
 
     pub fn goal(&self, name: &str) -> Option<&GoalRecord> {
         self.goals.iter().find(|(known, _)| known == name).map(|(_, goal)| goal)
+    }
+
+    /// The layout and its size, as in `single (width 16, layers 2, optimizer gauss_newton)`.
+    pub fn describe_layout(&self) -> Option<String> {
+        let main = self.choices().filter(|(name, _)| MAIN_CHOICES.contains(name));
+        let main: Vec<_> = main
+            .map(|(name, value)| format!("{} {value}", name.rsplit('.').next().unwrap_or(name)))
+            .collect();
+        let layout = self.layout.as_ref()?;
+        Some(if main.is_empty() { layout.clone() } else { format!("{layout} ({})", main.join(", ")) })
+    }
+
+    /// What the layout chose, as text.
+    pub fn choices(&self) -> impl Iterator<Item = (&str, String)> {
+        self.chosen.iter().map(|(name, value)| {
+            (name.as_str(), value.as_str().map_or_else(|| value.to_string(), String::from))
+        })
     }
 
     /// Whether the run came to its own end, so that `resume` has nothing to add.
@@ -143,6 +189,21 @@ impl GoalRecord {
             effectivity: finite(goal.effectivity),
         })
     }
+}
+
+/// The `result.json` of a run or a study, in today's format.
+pub fn read(dir: &Path) -> Result<Value, Error> {
+    let path = dir.join(RESULT);
+    if !path.exists() {
+        return Err(Error::NotAnArchive(dir.into()));
+    }
+    let mut json: Value =
+        serde_json::from_slice(&files::read(&path)?).map_err(|cause| Error::damaged(&path, cause))?;
+    if check_format(&path, json["format"].as_u64())? == 1 {
+        format1::result(&mut json);
+        json["format"] = FORMAT.into();
+    }
+    Ok(json)
 }
 
 /// A status as `result.json` spells it.

@@ -2,8 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use super::convert::Stored;
+use super::error::Error;
+use super::names::{HISTORY, RESOLVED, RESULT, SCRIPT, SOLUTION};
 use super::points::{self, PointSet};
-use super::{Archive, Error, HISTORY, RESOLVED, RunResult, SCRIPT, SOLUTION, files, history, tensors};
+use super::record::{self, RunResult};
+use super::{container, files, format1, history};
 use crate::language::{Case, Script};
 use crate::layout::Row;
 use crate::solve::Solution;
@@ -17,10 +21,16 @@ pub struct Run {
 
 impl Run {
     pub fn open(dir: &Path) -> Result<Self, Error> {
-        match Archive::open(dir)? {
-            Archive::Run(run) => Ok(run),
-            Archive::Study(_) => Err(Error::NotARun(dir.into())),
+        match record::read(dir)? {
+            json if json.get("study").is_some() => Err(Error::NotARun(dir.into())),
+            json => Self::from_json(dir, json),
         }
+    }
+
+    pub(super) fn from_json(dir: &Path, json: serde_json::Value) -> Result<Self, Error> {
+        let result =
+            serde_json::from_value(json).map_err(|cause| Error::damaged(&dir.join(RESULT), cause))?;
+        Ok(Self { dir: dir.into(), result })
     }
 
     /// The script as written.
@@ -59,6 +69,7 @@ impl Run {
         if !path.exists() && !self.result.is_complete() {
             return Err(Error::NoSolution(self.dir.clone()));
         }
-        tensors::read(&path)
+        let (stored, _) = container::read(&path, format1::solution)?;
+        Solution::load(stored).map_err(|cause| Error::damaged(&path, cause))
     }
 }

@@ -9,10 +9,15 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::convert::Stored;
+use super::error::Error;
 use super::files::{self, write_atomically};
 use super::lock::{self, Lock};
-use super::{CHECKPOINT, Error, HISTORY, POINTS, Provenance, REPORT, RESOLVED, RESULT, SCRIPT, SOLUTION};
-use super::{Run, RunResult, history, points, tensors, to_json};
+use super::names::{CHECKPOINT, HISTORY, POINTS, REPORT, RESOLVED, RESULT, SCRIPT, SOLUTION};
+use super::record::{Provenance, RunResult, to_json};
+use super::run::Run;
+use super::{container, format1, history, points, schema};
+use crate::language::{Script, ScriptError};
 use crate::layout::{Event, Status};
 use crate::solve::{Checkpoint, Solution};
 
@@ -41,7 +46,7 @@ struct Saved {
     recipe: Recipe,
     extent: Extent,
     /// `None` before the first step.
-    solver: Option<Checkpoint>,
+    solver: Option<schema::Solver>,
 }
 
 /// A locked archive whose files, but for a new one's checkpoint, have not been touched yet.
@@ -65,13 +70,22 @@ pub struct Writer {
     result: RunResult,
 }
 
+impl Recipe {
+    fn set(&mut self, (name, value): (&str, &str)) -> Result<(), ScriptError> {
+        let mut script = Script::parse(RESOLVED, &self.resolved)?;
+        script.set(name, value)?;
+        self.resolved = script.resolved()?;
+        Ok(())
+    }
+}
+
 impl Claim {
     /// Starts an archive in a new or empty folder.
     pub fn create(dir: &Path, recipe: Recipe) -> Result<Self, Error> {
         let lock = Lock::take_empty(dir)?;
         let extent = Extent { history_bytes: 0, history_crc32: 0, point_epochs: Vec::new() };
         let saved = Saved { recipe, extent, solver: None };
-        tensors::write(&dir.join(CHECKPOINT), &saved)?;
+        container::write(&dir.join(CHECKPOINT), &saved)?;
         Ok(Self {
             dir: dir.into(),
             lock,
@@ -93,7 +107,12 @@ impl Claim {
         }
         let lock = Lock::take(dir)?;
         let result = dir.join(RESULT).exists().then(|| Run::open(dir)).transpose()?.map(|run| run.result);
-        let Saved { recipe, extent, solver } = tensors::read(&dir.join(CHECKPOINT))?;
+        let path = dir.join(CHECKPOINT);
+        let (Saved { mut recipe, extent, solver }, format) = container::read(&path, format1::checkpoint)?;
+        let checkpoint = Stored::load(solver).map_err(|cause| Error::damaged(&path, cause))?;
+        if format == 1 {
+            recipe.set(format1::LAYOUT).map_err(|cause| Error::damaged(&path, format!("\n{cause}")))?;
+        }
         if extent.history_bytes > 0 {
             let path = dir.join(HISTORY);
             let kept = files::read(&path)?.get(..extent.history_bytes as usize).map(crc32fast::hash);
@@ -104,7 +123,7 @@ impl Claim {
                 ));
             }
         }
-        Ok(Self { dir: dir.into(), lock, extent, recipe, checkpoint: solver, result })
+        Ok(Self { dir: dir.into(), lock, extent, recipe, checkpoint, result })
     }
 
     pub fn dir(&self) -> &Path {
@@ -159,7 +178,10 @@ impl Writer {
 
     pub fn record(&mut self, event: &Event) -> Result<(), Error> {
         match event {
-            Event::Logged(rows) => self.append(&history::lines(rows))?,
+            Event::Logged(rows) => {
+                self.append(&history::lines(rows))?;
+                self.result.epochs = rows.first().map_or(self.result.epochs, |row| row.epoch);
+            }
             Event::Sampled { epoch, interior, boundary } => {
                 points::write(&self.dir, *epoch, interior, boundary)?;
                 self.extent.point_epochs.push(*epoch);
@@ -184,8 +206,9 @@ impl Writer {
 
     pub fn save(&mut self, solver: Option<Checkpoint>) -> Result<(), Error> {
         self.history.sync_data().map_err(|cause| Error::Write(self.dir.join(HISTORY), cause))?;
-        let saved = Saved { recipe: self.recipe.clone(), extent: self.extent.clone(), solver };
-        tensors::write(&self.dir.join(CHECKPOINT), &saved)
+        let saved =
+            Saved { recipe: self.recipe.clone(), extent: self.extent.clone(), solver: solver.store() };
+        container::write(&self.dir.join(CHECKPOINT), &saved)
     }
 
     pub fn write_resolved(&self, resolved: &str) -> Result<(), Error> {
@@ -194,7 +217,7 @@ impl Writer {
 
     pub fn finish(&mut self, result: RunResult, solution: &Solution) -> Result<(), Error> {
         self.result = result;
-        tensors::write(&self.dir.join(SOLUTION), solution)?;
+        container::write(&self.dir.join(SOLUTION), &solution.store())?;
         self.write_result()
     }
 

@@ -47,6 +47,7 @@ pub fn run(dir: &Path, result: &RunResult, how: &How) -> Result<(), Failure> {
     }
     lines.extend(result.l2_error.map(|error| format!("  relative L² error of u {error:.1e}")));
     lines.push(format!("  {} epochs in {:.1} s: {}", result.epochs, result.seconds, plain(&result.reason)));
+    lines.extend(result.describe_layout().map(|layout| format!("  layout:  {}", plain(&layout))));
     lines.extend(result.advice.iter().map(|advice| format!("  advice: {advice}")));
     lines.extend(whereabouts(dir, result.status));
     output::print(&(lines.join("\n") + "\n"))

@@ -21,8 +21,6 @@ pub use stability::Stability;
 pub use strong::estimate;
 pub use terms::Terms;
 
-use serde::{Deserialize, Serialize};
-
 /// How hard quadrature is to try.
 #[derive(Clone, Copy, Debug)]
 pub struct Accuracy {
@@ -34,7 +32,7 @@ pub struct Accuracy {
 }
 
 /// One goal's value, its correction and its error bar.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Estimate {
     pub network_value: f64,
     pub eta: f64,
@@ -49,7 +47,7 @@ pub struct Estimate {
 }
 
 /// The parts of an error bar.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Bar {
     /// The product of the primal and the adjoint error.
     pub product: f64,

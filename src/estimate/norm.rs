@@ -5,8 +5,6 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use serde::{Deserialize, Serialize};
-
 use super::{Stability, integral};
 use crate::expr::{Binary, Expr, Field, Unary, Var};
 use crate::geometry::{Points, Region};
@@ -14,7 +12,7 @@ use crate::problem::{Equation, expand_dn};
 use crate::train::{Context, Partition};
 
 /// What one network's residuals say of its error.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Residual {
     /// ∫ residual², by region.
     pub squares: Vec<f64>,

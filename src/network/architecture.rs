@@ -1,9 +1,7 @@
-use serde::{Deserialize, Serialize};
-
 use crate::settings::{Activation, Kind};
 
 /// The hidden layers. A resnet has an input layer, and then blocks h + σ(W₂ σ(W₁ h + b₁) + b₂).
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Architecture {
     pub kind: Kind,
     pub activation: Activation,

@@ -1,11 +1,10 @@
 use num_complex::Complex64;
-use serde::{Deserialize, Serialize};
 
 /// A singular function of the plane: the real part of e^(i phase) F(w), times ζ̄ if `conjugate`.
 ///
 /// ζ is the position relative to `at`, in units of `length`, turned so that `bisector` is the positive
 /// axis. w = ζ / (1 + ζ / cut) keeps the branch cut to the first `cut` units of the negative axis.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct CornerTerm {
     pub at: [f64; 2],
     pub length: f64,

@@ -1,6 +1,5 @@
 //! Fixed functions of x that a network builds on.
 
-use serde::{Deserialize, Serialize};
 use tch::Tensor;
 
 use super::{CornerTerm, Order, to_vec};
@@ -8,8 +7,7 @@ use crate::expr::{Expr, Tape, Var};
 
 /// Closed forms keep a harmonic function's Laplacian exactly zero, where a derived one would be the
 /// difference of huge numbers near the singularity.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Debug)]
 pub enum Feature {
     One,
     Coordinate(usize),
@@ -27,7 +25,7 @@ pub enum Feature {
 }
 
 /// scale · (feature − shift)
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Scaled {
     pub feature: Feature,
     pub shift: f64,

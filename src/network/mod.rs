@@ -25,13 +25,12 @@ pub use pass::{Inputs, Pass, Weights};
 
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
-use serde::{Deserialize, Serialize};
 
 use crate::expr::Expr;
 use crate::settings::{Activation, Kind};
 
 /// u(x) = Σ lifts + amplitude · head · [hidden(inputs), terms], in the script's units.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Network {
     pub architecture: Architecture,
     pub dim: usize,

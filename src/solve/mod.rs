@@ -3,10 +3,12 @@
 mod budget;
 mod outcome;
 mod solver;
+mod stored;
 #[cfg(test)]
 mod tests;
 mod truth;
 
-pub use crate::layout::single::Networks as Solution;
+pub use budget::Spent;
 pub use outcome::{GoalResult, Outcome};
-pub use solver::{Checkpoint, Solver, preflight};
+pub use solver::{Solver, preflight};
+pub use stored::{Checkpoint, Solution, State};

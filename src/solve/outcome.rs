@@ -9,6 +9,8 @@ pub struct Outcome {
     pub reason: String,
     /// What limits a run that stopped short, and what to try.
     pub advice: Option<String>,
+    /// The layout that gave the answer: `single` or `subdomains`.
+    pub layout: &'static str,
     /// Epochs of the primal network, and rounds on subdomains.
     pub epochs: usize,
     pub seconds: f64,
@@ -18,6 +20,9 @@ pub struct Outcome {
     pub goals: Vec<GoalResult>,
     /// ‖u − u_θ‖ / ‖u‖ in L², where the script gives `exact`.
     pub l2_error: Option<f64>,
+    pub(crate) kept_epoch: Option<usize>,
+    /// What the layout chose, by name.
+    pub(crate) chosen: Vec<(String, String)>,
     pub(crate) timed_out: bool,
 }
 

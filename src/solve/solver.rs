@@ -2,11 +2,10 @@
 
 use std::time::Instant;
 
-use serde::{Deserialize, Serialize};
-
 use super::budget::{Limit, Spent, verdict};
+use super::outcome::{GoalResult, Outcome};
+use super::stored::{Checkpoint, Solution, State};
 use super::truth::Known;
-use super::{GoalResult, Outcome, Solution};
 use crate::layout::single::{self, Single};
 use crate::layout::{Ending, Event, Layout, Refusal, Status};
 use crate::machine::Machine;
@@ -22,13 +21,6 @@ pub struct Solver {
     spent: Spent,
     ending: Option<Ending>,
     timed_out: bool,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Checkpoint {
-    seconds: f64,
-    #[serde(flatten)]
-    state: single::State,
 }
 
 const NOT_SCALAR: &str = "one network cannot solve this problem";
@@ -59,9 +51,8 @@ impl Solver {
         machine: Machine,
         checkpoint: Checkpoint,
     ) -> Result<Self, String> {
-        let (Checkpoint { seconds, state }, engine) =
+        let (Checkpoint { spent, state: State::Single(state) }, engine) =
             (checkpoint, Engine::new(machine.device, machine.threads));
-        let spent = Spent { steps: state.steps, seconds };
         let layout = Single::restore(&problem.scalar().ok_or(NOT_SCALAR)?, settings, engine.clone(), state)?;
         Ok(Self::with(layout, problem, Known::new(problem, truth, engine), settings, spent))
     }
@@ -72,7 +63,7 @@ impl Solver {
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
-        Checkpoint { seconds: self.spent.seconds, state: self.layout.state() }
+        Checkpoint { spent: self.spent, state: State::Single(self.layout.state()) }
     }
 
     /// Does a small piece of work. `None` means that the run is over.
@@ -120,7 +111,7 @@ impl Solver {
         let interrupted = || Ending::new(Status::Interrupted, "the run was stopped from outside");
         let Ending { status, reason } = self.ending.clone().unwrap_or_else(interrupted);
         let (answer, account, solution) =
-            (self.layout.answer(), self.layout.account(status), self.layout.solution());
+            (self.layout.answer(), self.layout.account(status), Solution::Single(self.layout.solution()));
         let goals = self.goals.iter().zip(&answer.goals).enumerate().map(|(goal, (name, estimate))| {
             GoalResult::new(
                 name,
@@ -134,10 +125,13 @@ impl Solver {
             reason,
             goals: goals.collect(),
             advice: account.advice,
+            layout: solution.layout(),
             epochs: answer.epochs,
+            kept_epoch: account.kept_epoch,
+            chosen: account.chosen,
             seconds: self.spent.seconds,
             steps: self.spent.steps,
-            l2_error: self.known.l2_error(|x| solution.field(x)),
+            l2_error: self.known.l2_error(|x| solution.networks().field(x)),
             timed_out: self.timed_out,
         };
         (outcome, solution)

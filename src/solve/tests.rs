@@ -1,4 +1,5 @@
 use super::*;
+use crate::archive::Stored;
 use crate::layout::{Event, Row, Status};
 use crate::machine::Machine;
 use crate::train::tests::case;
@@ -79,10 +80,9 @@ fn the_controller_keeps_what_the_script_sets() {
     ));
     let counts = point_counts(&run(&mut solver));
     assert!(counts.len() > 1 && counts.iter().all(|count| count[1..] == [70, 30]), "{counts:?}");
-    let state = serde_json::to_value(solver.checkpoint()).unwrap();
-    let width = |trainee: &serde_json::Value| trainee["learner"]["network"]["architecture"]["width"].clone();
-    assert_eq!([width(&state["primal"]), width(&state["adjoints"][0]["trained"])], [3, 4]);
     let (outcome, _) = solver.conclude();
+    let chosen = |key: &str| outcome.chosen.iter().find(|(known, _)| known == key).unwrap().1.clone();
+    assert_eq!([chosen("network.width"), chosen("adjoint.J.width")], ["3", "4"]);
     assert_eq!(outcome.status, Status::NotConverged);
     assert!(outcome.advice.unwrap().contains("width"));
     assert!(
@@ -136,7 +136,8 @@ fn a_checkpoint_at_any_step_leads_to_the_same_end() {
         if solver.conclude().0.status != Status::Interrupted {
             break;
         }
-        let stored = serde_json::from_str(&serde_json::to_string(&solver.checkpoint()).unwrap()).unwrap();
+        let json = serde_json::to_string(&solver.checkpoint().store()).unwrap();
+        let stored = Checkpoint::load(serde_json::from_str(&json).unwrap()).unwrap();
         solver = Solver::restore(&case.problem, &case.truth, &case.settings, MACHINE, stored).unwrap();
     }
     assert_eq!(rows(&events), rows(&run(&mut self::solver(text))));

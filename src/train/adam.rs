@@ -1,15 +1,13 @@
-use serde::{Deserialize, Serialize};
-
 use super::{Objective, Stop};
 
 const BETA: [f64; 2] = [0.9, 0.999];
 
 /// Kingma and Ba's Adam, on all points at once.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Adam {
-    steps: i32,
-    mean: Vec<f64>,
-    square: Vec<f64>,
+    pub steps: i32,
+    pub mean: Vec<f64>,
+    pub square: Vec<f64>,
     /// The lowest loss on the present points, and its parameters.
     pub best: Option<(f64, Vec<f64>)>,
 }

@@ -1,6 +1,5 @@
 //! Gauss–Newton, with a damped and a truncated-SVD step. Both accept only what lowers the loss.
 
-use serde::{Deserialize, Serialize};
 use tch::Tensor;
 
 use super::linearised::{Linearised, truncated_steps};
@@ -16,9 +15,9 @@ const CORRECTIONS: usize = 6;
 /// An SVD of more columns than this takes seconds.
 const MOST_SVD_PARAMETERS: usize = 1200;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct GaussNewton {
-    damping: f64,
+    pub damping: f64,
 }
 
 fn moved(theta: &[f64], delta: &Tensor) -> Vec<f64> {

@@ -1,7 +1,5 @@
 //! L-BFGS with a line search for the strong Wolfe conditions (Nocedal and Wright, chapters 3 and 7).
 
-use serde::{Deserialize, Serialize};
-
 use super::Stop;
 
 const MEMORY: usize = 50;
@@ -11,10 +9,10 @@ const CURVATURE: f64 = 0.9;
 /// A function's value and gradient.
 pub type Function<'a> = &'a dyn Fn(&[f64]) -> (f64, Vec<f64>);
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub struct Lbfgs {
     /// Steps, and the changes of the gradient over them; the newest last.
-    pairs: Vec<(Vec<f64>, Vec<f64>)>,
+    pub pairs: Vec<(Vec<f64>, Vec<f64>)>,
     /// The loss and gradient where the last step ended.
     pub here: Option<(f64, Vec<f64>)>,
 }

@@ -1,6 +1,5 @@
 //! One network in training: its points, the balance of its loss, and its optimiser.
 
-use serde::{Deserialize, Serialize};
 use tch::Kind;
 
 use super::aim::aim;
@@ -26,25 +25,25 @@ pub struct Task<'a> {
     pub pins: &'a [(usize, Points)],
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Learner {
     /// With the run's seed, this names the learner's random streams.
-    id: usize,
-    seed: u64,
+    pub id: usize,
+    pub seed: u64,
     pub network: Network,
     /// By region.
     pub points: Vec<Points>,
     /// By region, once points have been added there.
-    mixtures: Vec<Option<Mixture>>,
+    pub mixtures: Vec<Option<Mixture>>,
     /// The wavenumber at which the boundary's and the interior's residuals are to count alike.
     pub wavenumber: f64,
-    optimizer: Optimizer,
+    pub optimizer: Optimizer,
     pub epoch: usize,
     /// In the script's units.
     pub loss: f64,
     pub stop: Option<Stop>,
     /// Resamplings and widenings so far.
-    changes: usize,
+    pub changes: usize,
 }
 
 impl Learner {

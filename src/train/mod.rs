@@ -18,11 +18,14 @@ mod sampling;
 #[cfg(test)]
 pub mod tests;
 
+pub use adam::Adam;
 pub use context::{Context, Purpose, stream};
 pub use features::{jumps, pole_lifts, terms as auto_terms};
+pub use gauss_newton::GaussNewton;
+pub use lbfgs::Lbfgs;
 pub use learner::{Learner, Resampling, Task};
 pub use objective::Objective;
-pub use optimizer::Stop;
+pub use optimizer::{Optimizer, Stop};
 pub use partition::Partition;
 pub use plan::Plan;
-pub use sampling::Draw;
+pub use sampling::{Draw, Mixture};

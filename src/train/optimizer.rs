@@ -9,8 +9,7 @@ use super::{Objective, Plan};
 use crate::settings;
 
 /// An optimiser's state.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Debug)]
 pub enum Optimizer {
     Adam(Adam),
     Lbfgs(Lbfgs),

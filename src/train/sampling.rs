@@ -2,7 +2,6 @@
 
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
-use serde::{Deserialize, Serialize};
 
 use super::Partition;
 use crate::geometry::Points;
@@ -16,13 +15,13 @@ pub struct Draw {
 }
 
 /// Points that were added draw by draw from one pool of uniform candidates.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Mixture {
     /// How many members were there before any draw.
-    first: usize,
-    members: Vec<usize>,
+    pub first: usize,
+    pub members: Vec<usize>,
     /// How often each candidate is expected among the members: the mixture's density.
-    expected: Vec<f64>,
+    pub expected: Vec<f64>,
 }
 
 impl Draw {

@@ -1,5 +1,3 @@
-use serde::{Deserialize, Serialize};
-
 use super::state::State;
 use crate::estimate::{Accuracy, Paper, localiser};
 use crate::expr::{Expr, Field};
@@ -16,7 +14,7 @@ pub fn paper_accuracy(context: &Context) -> Accuracy {
 }
 
 /// The trained networks, which need no script to be evaluated. Every number in them is finite.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Networks {
     pub primal: Network,
     /// One for each goal; zero where a run ended before its first estimate.

@@ -1,13 +1,11 @@
 //! The state of a run of the single layout.
 
-use serde::{Deserialize, Serialize};
-
 use crate::estimate::{Estimate, Residual};
 use crate::network::Network;
 use crate::train::Learner;
 
 /// All that a solver needs to go on as if it had never stopped. Every number in it is finite.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct State {
     /// Seeds the random rules of quadrature.
     pub steps: u64,
@@ -28,15 +26,13 @@ pub struct State {
     pub answer: Option<Best>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Who {
     Primal,
     Adjoint(usize),
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Debug)]
 pub enum Dual {
     /// The adjoint is this multiple of the primal.
     Mirror(f64),
@@ -44,7 +40,7 @@ pub enum Dual {
 }
 
 /// A learner, and what the controller has seen of it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Trainee {
     pub learner: Learner,
     /// The epoch of the last review, and the least energy error up to it.
@@ -61,10 +57,9 @@ pub struct Trainee {
 }
 
 /// Networks and the estimates that belong to them.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Best {
     /// The primal's.
-    #[serde(default)]
     pub epoch: usize,
     pub primal: Network,
     pub adjoints: Vec<Network>,
