@@ -16,7 +16,7 @@ fn a_run_leaves_its_archive_and_resolved_goal_repeats_it() {
     let result: Value = serde_json::from_str(&printed).unwrap();
     assert_eq!(
         (&result["format"], &result["status"], &result["epochs"]),
-        (&1.into(), &"finished".into(), &20.into())
+        (&2.into(), &"finished".into(), &20.into())
     );
     assert_eq!((&result["provenance"]["seed"], &result["provenance"]["threads"]), (&7.into(), &1.into()));
     let goal = |field: &str| result["goals"]["J"][field].as_f64().unwrap();
