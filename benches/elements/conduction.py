@@ -5,7 +5,8 @@ from typing import Any
 import ngsolve
 from ngsolve import ds, dx, grad
 
-from elements.meshing import Geometry, Resolution
+from elements.geometry import Geometry
+from elements.meshing import Resolution, new_mesh
 from parts.part import Average, Formula, Goal, Integral, OnBoundary, Part, Probe
 from parts.shapes import Shape
 
@@ -16,11 +17,16 @@ def field(formula: Formula) -> Any:
     return ngsolve.CF(eval(formula, dict(NAMES)))
 
 
-def solve_condensed(form: Any, load: Any, u: Any, inverse: str = "sparsecholesky") -> None:
+def residual(form: Any, load: Any, u: Any) -> Any:
+    """Of a condensed form. It vanishes at free vertices, and is the flux at fixed ones."""
+    vector = load.vec.CreateVector()
+    vector.data = form.mat * u.vec - load.vec - form.harmonic_extension_trans * load.vec
+    return vector
+
+
+def solve_condensed(form: Any, load: Any, u: Any, inverse: str) -> None:
     """Completes u, which holds the boundary values, with each element's interior eliminated."""
-    residual = load.vec.CreateVector()
-    residual.data = load.vec + form.harmonic_extension_trans * load.vec - form.mat * u.vec
-    u.vec.data += form.mat.Inverse(u.space.FreeDofs(True), inverse=inverse) * residual
+    u.vec.data -= form.mat.Inverse(u.space.FreeDofs(True), inverse) * residual(form, load, u)
     u.vec.data += form.harmonic_extension * u.vec
     u.vec.data += form.inner_solve * load.vec
 
@@ -29,13 +35,19 @@ class Conduction:
     def __init__(self, part: Part, resolution: Resolution) -> None:
         self.part, self.order = part, resolution.order
         self.geometry = Geometry(part)
-        self.mesh = self.geometry.mesh(resolution)
+        self.mesh = new_mesh(self.geometry, resolution)
         self.k = self.piecewise(part.materials, part.conductivity)
         self.source = field(part.source) * (self.indicator(part.heated) if part.heated else 1)
         fixed = {f"on{i}": field(c.value) for i, c in enumerate(part.conditions) if c.value}
         space = ngsolve.H1(self.mesh, order=self.order, dirichlet="|".join(fixed))
         u, v = space.TnT()
-        self.form = ngsolve.BilinearForm(self.k * grad(u) * grad(v) * dx, condense=True)
+        self.form = ngsolve.BilinearForm(
+            self.k * grad(u) * grad(v) * dx, condense=True, symmetric=not part.flow
+        )
+        if part.flow:
+            self.form += ngsolve.CF(part.flow) * grad(u) * v * dx
+        if part.reaction:
+            self.form += part.reaction * u * v * dx
         self.load = ngsolve.LinearForm(space)
         self.load += self.source * v * dx(bonus_intorder=2)
         for i, condition in enumerate(part.conditions):
@@ -46,7 +58,8 @@ class Conduction:
         self.u = ngsolve.GridFunction(space)
         if fixed:
             self.u.Set(self.mesh.BoundaryCF(fixed), ngsolve.BND)
-        solve_condensed(self.form.Assemble(), self.load.Assemble(), self.u)
+        inverse = "umfpack" if part.flow else "sparsecholesky"
+        solve_condensed(self.form.Assemble(), self.load.Assemble(), self.u, inverse)
 
     def piecewise(self, values: tuple[tuple[Shape, float], ...], otherwise: float) -> Any:
         pieces = {
@@ -66,12 +79,9 @@ class Conduction:
         condition = self.part.conditions[index]
         if condition.value is None:
             return self.integral(field(condition.inflow) - condition.transfer * self.u, index)
-        # The residual, tested by the sum of the hat functions on that boundary.
-        hats = self.u.space.GetDofs(self.mesh.Boundaries(f"on{index}"))
-        load, form = self.load.vec, self.form
-        residual = load.CreateVector()
-        residual.data = form.mat * self.u.vec - load - form.harmonic_extension_trans * load
-        return float(sum(residual[vertex] for vertex in range(self.mesh.nv) if hats[vertex]))
+        fixed = self.u.space.GetDofs(self.mesh.Boundaries(f"on{index}"))
+        fluxes = residual(self.form, self.load, self.u)
+        return float(sum(fluxes[vertex] for vertex in range(self.mesh.nv) if fixed[vertex]))
 
     def value(self, goal: Goal) -> float:
         match goal:
@@ -87,7 +97,9 @@ class Conduction:
             case OnBoundary(kind, index, factor):
                 return factor * self.flux(index) ** (-1 if kind == "resistance" else 1)
 
+    def goals(self) -> dict[str, float]:
+        return {name: self.value(goal) for name, goal in self.part.goals.items()}
+
 
 def solve(part: Part, resolution: Resolution) -> dict[str, float]:
-    solution = Conduction(part, resolution)
-    return {name: solution.value(goal) for name, goal in part.goals.items()}
+    return Conduction(part, resolution).goals()

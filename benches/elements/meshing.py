@@ -1,21 +1,22 @@
-"""A part's mesh, which follows every interface and is graded towards corners and edges."""
+"""A part's mesh, graded geometrically towards the corners and edges at which u is singular."""
 
 import math
-from collections import Counter
 from dataclasses import dataclass
-from functools import reduce
-from operator import add
+from itertools import groupby
 from typing import Any
 
 import ngsolve
 from netgen import meshing, occ
 
-from elements.solids import in_space, solid
-from parts.part import Part, Probe, Side
-from parts.shapes import Ellipse, Point, Shape
+from elements.geometry import TOUCHING, Geometry
+from elements.solids import in_space
+from parts.part import Condition, Part, Probe, Side
+from parts.shapes import Ellipse
 
-# Of the part's reach: nearer than this, a point lies on a surface.
-TOUCHING = 1e-6
+# The step at which the materials round an edge are sampled.
+DEGREES = 5
+# By dimension. High orders in space want few elements, and gain little from polishing them.
+NETGEN = {2: {}, 3: {"grading": 0.6, "optsteps3d": 1, "optsteps2d": 2}}
 
 
 @dataclass(frozen=True)
@@ -30,100 +31,91 @@ class Resolution:
     per_radius: float = 1.5
     # The size of the elements round a point value, as a share of the part's extent.
     at_probes: float = 1
-    # The same at a corner, before the layers, as a share of the distance to the next corner.
+    # The same at a corner before its layers are cut, as a share of the distance to the next corner.
+    # In space it is the size along singular edges, as a share of the extent.
     at_corners: float = 1
 
 
-class Geometry:
-    """The part cut into pieces `piece0`, ... of constant data, with the boundaries `on0`, ..."""
+def new_mesh(geometry: Geometry, resolution: Resolution) -> Any:
+    part, extent = geometry.part, geometry.extent
+    if resolution.layers and part.dim == 2:
+        mark_corners(geometry, resolution)
+        mark_outflow(geometry)
+    elif resolution.layers:
+        mark_edges(geometry, resolution)
+    parameters = meshing.MeshingParameters(
+        maxh=resolution.size * extent, curvaturesafety=resolution.per_radius, **NETGEN[part.dim]
+    )
+    for goal in part.goals.values():
+        if isinstance(goal, Probe):
+            parameters.RestrictH(*in_space(goal.point), resolution.at_probes * extent)
+    mesh = ngsolve.Mesh(occ.OCCGeometry(geometry.shape, dim=part.dim).GenerateMesh(parameters))
+    if resolution.layers:
+        mesh.RefineHP(resolution.layers, resolution.ratio)
+    mesh.Curve(resolution.order)
+    return mesh
 
-    def __init__(self, part: Part) -> None:
-        self.part = part
-        domain = reduce(add, (solid(shape, 0) for shape in part.solids))
-        low, high = (tuple(corner[i] for i in range(3)) for corner in domain.bounding_box)
-        self.extent = math.dist(low, high)
-        self.reach = 2 * (math.hypot(*low) + self.extent)
-        if part.cuts:
-            domain -= occ.Compound([solid(cut, self.reach) for cut in part.cuts])
-        sides = [each.where for each in part.conditions if isinstance(each.where, Side)]
-        pieces = self.split(domain, part.regions)
-        self.holders = [holders for _, holders in pieces]
-        for index, (piece, _) in enumerate(pieces):
-            self.cells(piece).name = f"piece{index}"
-        windows = [self.window(domain, side) for side in sides if side.window]
-        parts = [piece for piece, _ in pieces] + [facet for each in windows for facet in each]
-        self.shape = occ.Glue(parts) if len(parts) > 1 else domain
-        self.name_boundary()
 
-    def cells(self, shape: Any) -> Any:
-        return shape.faces if self.part.dim == 2 else shape.solids
+def mark_corners(geometry: Geometry, resolution: Resolution) -> None:
+    """Every corner of a plane part, but for the seam at which an ellipse meets itself."""
+    part = geometry.part
+    places = {vertex: (vertex.p.x, vertex.p.y) for vertex in geometry.shape.vertices}
+    for vertex, place in places.items():
+        through = [
+            s for s in (*part.solids, *part.cuts, *part.regions) if geometry.lies_on(vertex, s)
+        ]
+        if len(through) != 1 or not isinstance(through[0], Ellipse):
+            vertex.hpref = 1
+            nearest = min(math.dist(place, other) for other in places.values() if other != place)
+            vertex.maxh = resolution.at_corners * nearest
 
-    def facets(self, shape: Any) -> Any:
-        return shape.edges if self.part.dim == 2 else shape.faces
 
-    def split(self, domain: Any, regions: list[Shape]) -> list[tuple[Any, set[Shape]]]:
-        """The pieces, each with the regions that hold it."""
-        pieces: list[tuple[Any, set[Shape]]] = [(domain, set())]
-        for region in regions:
-            knife = solid(region, self.reach)
-            inside = [(piece * knife, holders | {region}) for piece, holders in pieces]
-            outside = [(piece - knife, holders) for piece, holders in pieces]
-            pieces = [each for each in inside + outside if len(self.cells(each[0]))]
-        return pieces
+def mark_outflow(geometry: Geometry) -> None:
+    """The sides of the bounding box at which a flow leaves a boundary layer."""
+    for axis, speed in enumerate(geometry.part.flow):
+        side = Side(axis, max(point[axis] for point in geometry.samples(geometry.shape)))
+        for edge in geometry.shape.edges:
+            if speed > 0 and geometry.lies_on(edge, side):
+                edge.hpref = 1
 
-    def window(self, domain: Any, side: Side) -> list[Any]:
-        assert side.window
-        knife, whole = solid(side.window, self.reach), Side(side.axis, side.at)
-        common = [facet * knife for facet in self.facets(domain) if self.lies_on(facet, whole)]
-        return [facet for shape in common for facet in self.facets(shape)]
 
-    def samples(self, shape: Any) -> list[Point]:
-        points = [vertex.p for vertex in shape.vertices]
-        edges = [edge for edge in shape.edges if edge.mass > TOUCHING * self.reach]
-        points += [edge.Value(sum(edge.parameter_interval) / 2) for edge in edges]
-        return [(point.x, point.y, point.z)[: self.part.dim] for point in points]
+def mark_edges(geometry: Geometry, resolution: Resolution) -> None:
+    conditions: dict[Any, set[Condition]] = {}
+    for face, index in geometry.boundary.items():
+        for edge in face.edges:
+            conditions.setdefault(edge, set()).add(geometry.part.conditions[index])
+    for edge in set(geometry.shape.edges):
+        if edge.mass < TOUCHING * geometry.reach:
+            continue
+        if is_singular(sectors(geometry.part, edge), conditions.get(edge, set())):
+            edge.hpref, edge.maxh = 1, resolution.at_corners * geometry.extent
+            if len(ends := set(edge.vertices)) > 1:
+                for vertex in ends:
+                    vertex.hpref = 1
 
-    def lies_on(self, shape: Any, where: Side | Shape | None) -> bool:
-        def distance(point: Point) -> float:
-            if isinstance(where, Side):
-                outside = -where.window.depth(point) if where.window else 0
-                return max(abs(point[where.axis] - where.at), outside)
-            return abs(where.depth(point)) if where else 0
 
-        return all(distance(point) < TOUCHING * self.reach for point in self.samples(shape))
+def sectors(part: Part, edge: Any) -> list[int]:
+    """The angle in degrees that each material takes up round the middle of an edge."""
+    middle = sum(edge.parameter_interval) / 2
+    center, tangent = edge.Value(middle), edge.Tangent(middle)
+    first = tangent ^ occ.Vec(0.31, 0.53, 0.79)
+    first, second = (1e-4 * edge.mass / v.Norm() * v for v in (first, tangent ^ first))
+    ring: list[float | None] = []
+    for angle in map(math.radians, range(0, 360, DEGREES)):
+        near = center + math.cos(angle) * first + math.sin(angle) * second
+        point = (near.x, near.y, near.z)
+        ring.append(part.conductivity_at(point) if part.depth(point) > 0 else None)
+    start = next((i for i, k in enumerate(ring) if k != ring[i - 1]), 0)
+    runs = groupby(ring[start:] + ring[:start])
+    return [DEGREES * len(list(run)) for k, run in runs if k is not None]
 
-    def name_boundary(self) -> None:
-        uses = Counter(facet for cell in self.cells(self.shape) for facet in set(self.facets(cell)))
-        for facet, count in uses.items():
-            claims = (self.lies_on(facet, each.where) for each in self.part.conditions)
-            facet.name = f"on{list(claims).index(True)}" if count == 1 else "interface"
 
-    def mark_singular(self, resolution: Resolution) -> None:
-        """Every corner and edge, but for the seam where a smooth closed surface meets itself."""
-        shapes = [*self.part.solids, *self.part.cuts, *self.part.regions]
-        places = {vertex: (vertex.p.x, vertex.p.y, vertex.p.z) for vertex in self.shape.vertices}
-        for vertex, place in places.items():
-            through = [shape for shape in shapes if self.lies_on(vertex, shape)]
-            if len(through) != 1 or not isinstance(through[0], Ellipse):
-                vertex.hpref = 1
-                # No element at one corner may come close to another.
-                nearest = min(
-                    math.dist(place, other) for other in places.values() if other != place
-                )
-                vertex.maxh = resolution.at_corners * nearest
-
-    def mesh(self, resolution: Resolution) -> Any:
-        if resolution.layers:
-            self.mark_singular(resolution)
-        parameters = meshing.MeshingParameters(
-            maxh=resolution.size * self.extent, curvaturesafety=resolution.per_radius
-        )
-        for goal in self.part.goals.values():
-            if isinstance(goal, Probe):
-                parameters.RestrictH(*in_space(goal.point), resolution.at_probes * self.extent)
-        geometry = occ.OCCGeometry(self.shape, dim=self.part.dim)
-        mesh = ngsolve.Mesh(geometry.GenerateMesh(parameters))
-        if resolution.layers:
-            mesh.RefineHP(resolution.layers, resolution.ratio)
-        mesh.Curve(resolution.order)
-        return mesh
+def is_singular(angles: list[int], conditions: set[Condition]) -> bool:
+    """Whether the gradient is unbounded along an edge with these sectors and conditions."""
+    if not conditions:
+        return max(angles) < 360 and max(angles) - min(angles) > 2 * DEGREES or len(angles) > 2
+    fixed = [each for each in conditions if each.value is not None]
+    exchanging = any(each.transfer or each.inflow != "0" for each in conditions)
+    if len(angles) > 1 or (fixed and len(conditions) > 1):
+        return exchanging or max(angles) > 90 + DEGREES or sum(angles) > 180 + 2 * DEGREES
+    return angles[0] > 180 + DEGREES or (len(conditions) > 1 and angles[0] > 90 + DEGREES)

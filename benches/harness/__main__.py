@@ -10,13 +10,18 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from harness import accuracy, random_parts, steps
+from harness import accuracy, against_ngsolve, growth, random_parts, steps
 from harness.bench import BENCHES, Bench
+from harness.courses import COURSES
 from harness.recipes import EQUAL_TIME
-from parts.families import PARTS
+from parts.families import BODIES, PARTS
 
 SECTIONS: dict[str, Callable[[Bench], None]] = {
     "parts": partial(random_parts.coverage, PARTS),
+    "bodies": partial(random_parts.coverage, BODIES),
+    "plane": partial(against_ngsolve.race, "plane"),
+    "space": partial(against_ngsolve.race, "space"),
+    "holes": growth.holes,
     "race": accuracy.race,
     "equal": accuracy.equal_time,
     "fem": accuracy.finite_elements,
@@ -34,7 +39,8 @@ def arguments(cores: int) -> argparse.Namespace:
     add("--threads", type=int, default=min(2, cores), help="cores for every solver (default: 2)")
     add("--seeds", type=int, default=3, help="how many seeds (default: 3)")
     add("--budget", type=float, default=5, help="seconds of training in `equal` (default: 5)")
-    add("--only", choices=EQUAL_TIME, help="the one problem for `equal` (default: all)")
+    only = "the one problem for `equal` or a race with NGSolve (default: all)"
+    add("--only", choices=[*EQUAL_TIME, *COURSES], metavar="PROBLEM", help=only)
     add("--cap", type=float, default=120, help="most training seconds in `race` (default: 120)")
     add("--parts", default="held_out", help="held_out (default), tuning, or seeds such as 3,10-19")
     add("--no-report", action="store_true", help="goalpost writes no report.html in any section")

@@ -78,7 +78,7 @@ def peer_in_budget(bench: Bench, problem: str, peer: str) -> list[Record]:
 
 def equal_time(bench: Bench) -> None:
     rows = []
-    for problem in [bench.only] if bench.only else EQUAL_TIME:
+    for problem in [bench.only] if bench.only in EQUAL_TIME else EQUAL_TIME:
         peers = [peer_in_budget(bench, problem, peer) for peer in MODULES]
         ours = goalpost_in_budget(bench, problem)
         best = min(median(records, "error") for records in peers) if all(peers) else math.nan

@@ -26,8 +26,7 @@ class Trial:
 
     @property
     def tolerance(self) -> float:
-        tolerances = self.family.tolerances
-        return min(tolerances) if self.step_limit else tolerances[self.seed % len(tolerances)]
+        return min(self.family.tolerances) if self.step_limit else self.family.tolerance(self.seed)
 
     def write(self, folder: Path, references: dict[str, Reference]) -> Path:
         demand = "honestly" if self.step_limit else f"within {self.tolerance:g}"

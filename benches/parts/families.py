@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from parts.part import Part
+from parts.random_body import body
 from parts.random_plane import plane_part
 from parts.script import script
 
@@ -33,6 +34,9 @@ class Family:
     @property
     def file(self) -> Path:
         return FOLDER / f"{self.name}.csv"
+
+    def tolerance(self, seed: int) -> float:
+        return self.tolerances[seed % len(self.tolerances)]
 
     def seeds(self, choice: str) -> list[int]:
         """`tuning`, `held_out`, or a list such as `3,10-19`."""
@@ -68,4 +72,13 @@ PARTS = Family(
     step_limits=(1, 2, 3, 4, 5, 6, 8),
     time_limit=30,
 )
-FAMILIES = {family.name: family for family in (PARTS,)}
+BODIES = Family(
+    "bodies",
+    body,
+    tuning=range(10),
+    held_out=range(1000, 1042),
+    tolerances=(1e-2, 1e-3, 1e-4),
+    step_limits=(1, 2, 3, 4),
+    time_limit=90,
+)
+FAMILIES = {family.name: family for family in (PARTS, BODIES)}

@@ -1,4 +1,4 @@
-"""A part: -div(k grad u) = f on a shape, with its conditions and goals."""
+"""A part: -div(k grad u) + flow . grad u + reaction u = f, with conditions and goals."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -72,6 +72,11 @@ class Part:
     conductivity: float = 1
     source: Formula = "0"
     heated: Shape | None = None
+    flow: Point = ()
+    reaction: float = 0
+
+    def conductivity_at(self, point: Point) -> float:
+        return next((k for shape, k in self.materials if shape.depth(point) > 0), self.conductivity)
 
     def depth(self, point: Point) -> float:
         inside = max(solid.depth(point) for solid in self.solids)

@@ -1,7 +1,7 @@
 """A part as a goalpost script."""
 
 from parts.part import Average, Condition, Goal, Integral, OnBoundary, Part, Probe, Side
-from parts.shapes import HalfSpace, Shape
+from parts.shapes import HalfSpace, Shape, vector
 
 
 def script(part: Part) -> str:
@@ -13,7 +13,10 @@ def script(part: Part) -> str:
 
     choices = "".join(f"if {holds(shape)} then {k}\n    else " for shape, k in part.materials)
     source = f"if {holds(part.heated)} then {part.source} else 0" if part.heated else part.source
-    lines += [f"let k = {choices}{part.conductivity}", f"equation: -div(k*grad(u)) = {source}"]
+    terms = f" + dot({vector(part.flow)}, grad(u))" if part.flow else ""
+    terms += f" + {part.reaction}*u" if part.reaction else ""
+    lines.append(f"let k = {choices}{part.conductivity}")
+    lines.append(f"equation: -div(k*grad(u)){terms} = {source}")
 
     places = boundary_parts(part, names)
     lines += [f"on {at}: {law(each)}" for at, each in zip(places, part.conditions, strict=True)]

@@ -1,0 +1,49 @@
+"""The sections that make a problem ten times as large."""
+
+from itertools import product
+from pathlib import Path
+
+from harness.bench import Bench, Failure, Record
+from harness.courses import COURSES
+from harness.table import median, number, ratio, show, spread
+from parts.named import FLUX, across, box, disc
+from parts.part import Part
+from parts.script import script
+
+BUDGET = 120
+COSTS = ("seconds", "wall", "megabytes")
+
+
+def run(bench: Bench, path: Path, settings: Record, true: float) -> Record:
+    result = bench.solve(path, settings | {"time_limit": BUDGET}, BUDGET)
+    if result["status"] != "converged":
+        raise Failure(result["reason"])
+    (goal,) = result["goals"].values()
+    return {key: result[key] for key in COSTS} | {"error": abs(goal["value"] / true - 1)}
+
+
+def rows(sizes: dict[str, list[Record]]) -> list[list[str]]:
+    small, large = sizes.values()
+    table = [
+        [size, *(spread(runs, key) for key in ("error", *COSTS))] for size, runs in sizes.items()
+    ]
+    factors = [number(ratio(median(large, key), median(small, key))) for key in COSTS]
+    return [*table, ["**ratio**", "", *factors]]
+
+
+def header(size: str) -> list[str]:
+    return [size, "Error", "Solving, s", "Process, s", "Peak memory, MB"]
+
+
+def holes(bench: Bench) -> None:
+    def plate(columns: int, count: int) -> list[Record]:
+        cells = product(range(columns), range(count // columns))
+        cuts = tuple(disc(0.36, i + 0.5, k + 0.5) for i, k in cells)
+        shape = box((0, columns), (0, count // columns))
+        path = bench.scripts("holes") / f"{count}.goal"
+        path.write_text(script(Part(2, (shape,), cuts, across(columns), {"G": FLUX})))
+        # By symmetry every cell conducts alike, and as much as a square of sixteen.
+        true = COURSES["sixteen_holes"].values["G"] * count / columns**2
+        return bench.each_seed(f"{count} holes", lambda _: run(bench, path, {}, true))
+
+    show("Ten times the holes", header("Holes"), rows({"16": plate(4, 16), "160": plate(16, 160)}))
