@@ -1,13 +1,18 @@
 //! Scalar expressions as one shared graph: simplified as they are built, differentiated exactly,
 //! and evaluated on numbers or tensors. Nothing here recurses, so depth cannot overflow the stack.
 
+mod collect;
 mod derivative;
 mod display;
 mod graph;
 mod hoist;
+mod identity;
 mod interval;
 mod op;
+mod rounded;
 mod simplify;
+mod summands;
+mod tamed;
 mod tape;
 mod tensor;
 #[cfg(test)]
@@ -15,7 +20,9 @@ mod tests;
 mod var;
 
 pub use graph::Expr;
+pub use identity::arbitrary;
 pub use interval::Interval;
 pub use op::{Binary, Op, Unary};
+pub use rounded::Rounded;
 pub use tape::{Arithmetic, Tape};
-pub use var::{Derivative, Field, Var};
+pub use var::{Derivative, Field, Symbol, Var};

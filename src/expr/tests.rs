@@ -48,8 +48,20 @@ fn tensors_agree_with_numbers() {
 #[test]
 fn derivatives_pass_through_fields() {
     let u = Expr::from(Field::U.value());
-    assert_eq!((Expr::x(0) * &u).d(0).text(2), "u + x*u_x");
-    assert_eq!(u.d(1).d(0).text(2), "u_xy");
+    assert_eq!((Expr::x(0) * &u).d(0).text(2), "u + x*diff(u, x)");
+    assert_eq!(u.d(1).d(0).text(2), "diff(u, x, y)");
+}
+
+#[test]
+fn collecting_keeps_the_value_and_joins_like_terms() {
+    for expr in every_operation().iter().map(|e| e.d(0) * e - e.d(1) / 3.0) {
+        for point in &POINTS {
+            assert!((expr.collected().at(point) - expr.at(point)).abs() < 1e-12, "{expr:?}");
+        }
+    }
+    let (x, u) = (Expr::x(0), Expr::from(Field::U.value()));
+    let expr = &x * 2.0 * (&u / &x - (&x + 1.0) * &u) + &u * &u - &u * 2.0;
+    assert_eq!(expr.collected().text(1), "-2*x*(x + 1)*u + u^2");
 }
 
 #[test]

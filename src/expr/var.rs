@@ -12,6 +12,42 @@ pub enum Var {
     Term(usize),
     /// An unknown number, such as an eigenvalue.
     Number(usize),
+    Symbol(Symbol),
+}
+
+/// A stand-in while a script is read. No checked problem holds one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Symbol {
+    /// A derivative that is not yet taken, since what it acts on may be a flux.
+    Slope(usize),
+    /// A point source.
+    Delta(usize),
+}
+
+impl Var {
+    /// Whether it has a value only once the problem is solved.
+    pub fn is_unknown(self) -> bool {
+        matches!(self, Self::Field(..) | Self::Number(_))
+    }
+
+    pub fn field(self) -> Option<Field> {
+        if let Self::Field(field, _) = self { Some(field) } else { None }
+    }
+
+    pub fn is_field(self) -> bool {
+        self.field().is_some()
+    }
+
+    /// Whether it is a field's first derivative along one of `dim` axes of space, or along the normal.
+    pub fn is_slope(self, dim: usize) -> bool {
+        matches!(self, Self::Field(_, Derivative::Dn))
+            || matches!(self, Self::Field(_, Derivative::D(i)) if i < dim)
+    }
+
+    pub fn is_above_first_order(self) -> bool {
+        matches!(self, Self::Field(_, Derivative::DD(..) | Derivative::Laplacian | Derivative::Higher))
+    }
 }
 
 /// A scalar field of the problem or of its adjoint. Each component of a vector is one.
@@ -50,6 +86,11 @@ impl Field {
     /// The first field, which most problems have alone, and its adjoint.
     pub const U: Self = Self::Primal(0);
     pub const Z: Self = Self::Adjoint(0);
+
+    pub fn index(self) -> usize {
+        let (Self::Primal(k) | Self::Adjoint(k)) = self;
+        k
+    }
 
     pub fn value(self) -> Var {
         Var::Field(self, Derivative::Value)

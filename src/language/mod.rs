@@ -6,6 +6,7 @@
 mod case;
 mod check;
 mod decode;
+mod describe;
 mod error;
 mod evaluate;
 mod fault;
@@ -13,7 +14,6 @@ mod parse;
 mod resolve;
 mod resolved;
 mod script;
-mod summands;
 mod sweep;
 #[cfg(test)]
 mod tests;

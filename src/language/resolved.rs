@@ -4,7 +4,7 @@
 
 use super::Script;
 use super::evaluate::word;
-use super::parse::{DOUBLE_QUOTES, Relation};
+use super::parse::{DOUBLE_QUOTES, Label, Relation};
 use super::resolve::Role;
 use super::sweep::Axes;
 use crate::settings::keys::{BLOCKS, KEYS, Key, split};
@@ -45,7 +45,7 @@ impl Script {
         }
         // Beside lines that replace it, a default would be data that nothing uses.
         let defaults = [
-            ("f", 0, program.equation.is_none()),
+            ("f", 0, !program.has(Label::Equation)),
             ("g", 0, program.conditions.is_empty()),
             ("j", 1, goals.is_empty()),
         ];
@@ -54,7 +54,12 @@ impl Script {
                 lines.push(format!("{name} = {value}\n"));
             }
         }
-        lines.extend(program.equation.iter().map(|equation| format!("equation: {}\n", relation(equation))));
+        lines.extend(
+            program.scene.iter().map(|(name, entry)| format!("{name} = {}\n", self.text(entry.value.span))),
+        );
+        lines.extend(
+            program.lines.iter().map(|(label, line)| format!("{}: {}\n", label.word(), relation(line))),
+        );
         lines.extend(
             program
                 .conditions

@@ -151,6 +151,11 @@ impl Axis<'_, '_> {
                 let operand = self.evaluator.evaluate(item)?;
                 return Ok(match operand.value {
                     Value::Vector(_) => list(operand.constants()?.into_iter().map(exact_text).collect()),
+                    Value::Matrix(ref rows) => {
+                        let entries: Vec<String> =
+                            operand.constant_entries()?.into_iter().map(exact_text).collect();
+                        list(entries.chunks(rows[0].len()).map(|row| list(row.to_vec())).collect())
+                    }
                     Value::Condition(_) => written.to_string(),
                     _ => exact_text(operand.constant()?),
                 });

@@ -16,7 +16,8 @@ pub struct Goal {
 pub enum Term {
     /// Over the domain, of an expression in x, u and ∇u. A region is a factor of it.
     Interior(Expr),
-    /// Over these parts of the boundary, of an expression in x, the normal, u and ∂ₙu.
+    /// Over these parts of the boundary, of an expression in x, the normal, the fields and their first
+    /// derivatives. They are written ∂ₙu where none is tangential.
     Boundary(Vec<usize>, Expr),
     /// An expression in x, the fields and their gradients, at a point of the domain or its boundary.
     Point(Vec<f64>, Expr),
@@ -31,11 +32,22 @@ impl Term {
         }
     }
 
-    pub fn depends_on_u(&self) -> bool {
+    pub fn expr(&self) -> &Expr {
+        let (Self::Interior(expr) | Self::Boundary(_, expr) | Self::Point(_, expr)) = self;
+        expr
+    }
+
+    pub fn map(&self, f: impl Fn(&Expr) -> Expr) -> Self {
         match self {
-            Self::Interior(q) | Self::Boundary(_, q) => q.depends_on(|v| Field::U.owns(v)),
-            Self::Point(..) => true,
+            Self::Interior(q) => Self::Interior(f(q)),
+            Self::Boundary(parts, q) => Self::Boundary(parts.clone(), f(q)),
+            Self::Point(at, q) => Self::Point(at.clone(), f(q)),
         }
+    }
+
+    /// Whether it holds any unknown.
+    pub fn depends_on_u(&self) -> bool {
+        self.expr().depends_on(Var::is_unknown)
     }
 
     pub(super) fn text(&self, dim: usize) -> String {
@@ -74,12 +86,8 @@ impl Goal {
     pub fn is_linear(&self) -> bool {
         let owns = |v| match v {
             Var::Term(k) => self.terms[k].depends_on_u(),
-            _ => Field::U.owns(v),
+            _ => v.is_unknown(),
         };
-        self.outer.is_affine(owns)
-            && self.terms.iter().all(|term| match term {
-                Term::Interior(q) | Term::Boundary(_, q) => q.is_affine(owns),
-                Term::Point(..) => true,
-            })
+        self.outer.is_affine(owns) && self.terms.iter().all(|term| term.expr().is_affine(owns))
     }
 }

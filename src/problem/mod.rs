@@ -1,17 +1,20 @@
 //! The equation, its boundary conditions and the goals, as expressions in u and its derivatives.
 
 mod adjoint;
+mod balance;
 mod energy;
 mod equation;
 mod goal;
+mod reduce;
 mod scalar;
 mod system;
 
 pub use adjoint::Adjoint;
+pub use balance::{Balance, along_normal, normal_slope};
 pub use equation::{Condition, Equation, expand_dn};
 pub use goal::{Goal, Term};
 pub use scalar::ScalarProblem;
-pub use system::{Balance, Number, NumberKind, System, Time, Unknown};
+pub use system::{Number, NumberKind, System, Time, Unknown};
 
 use crate::expr::Expr;
 use crate::geometry::Domain;
@@ -40,6 +43,11 @@ impl Problem {
     /// Whether the equation is that of an energy, which Deep Ritz and the paper's estimators need.
     pub fn has_energy(&self) -> bool {
         self.scalar().is_some_and(|scalar| scalar.has_energy())
+    }
+
+    /// A point between two materials, where one smooth function cannot be the solution.
+    pub fn interface(&self) -> Option<Vec<f64>> {
+        self.system.interface(&self.domain)
     }
 
     pub fn scalar(&self) -> Option<ScalarProblem> {

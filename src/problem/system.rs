@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::{Equation, Goal};
-use crate::expr::{Expr, Field};
-use crate::geometry::Region;
+use super::{Balance, Goal};
+use crate::expr::{Expr, Field, Var, arbitrary};
+use crate::geometry::Domain;
 
 /// The equations and conditions of a problem. Field k is `Field::Primal(k)`.
 ///
@@ -19,6 +19,10 @@ pub struct System {
     pub conditions: Vec<Vec<Expr>>,
     /// The axes along which the two ends of the domain are joined.
     pub periodic: Vec<usize>,
+    /// The parts of the boundary at those ends.
+    pub joined: Vec<usize>,
+    /// Whether the domain is the section of a body of revolution.
+    pub is_axisymmetric: bool,
     /// Number k is `Var::Number(k)`.
     pub numbers: Vec<Number>,
     /// Functions of integrals, point values and numbers that must vanish; one for each number but an eigenvalue.
@@ -34,17 +38,6 @@ pub struct Unknown {
     pub name: String,
     pub fields: Range<usize>,
     pub is_vector: bool,
-}
-
-/// −∇·F + N = Σ weight δ(x − pole), with F and N in x, t, the numbers, the fields and their gradients.
-/// Both may jump in x, and then the fields and F·n are continuous.
-#[derive(Clone, Debug)]
-pub struct Balance {
-    /// F, by axis.
-    pub flux: Vec<Expr>,
-    /// N, which may also hold first derivatives in time.
-    pub source: Expr,
-    pub poles: Vec<(Vec<f64>, Expr)>,
 }
 
 #[derive(Clone, Debug)]
@@ -74,18 +67,56 @@ pub struct Time {
 }
 
 impl System {
-    pub fn of(equation: &Equation, dim: usize) -> Self {
-        let flux = (0..dim).map(|i| &equation.diffusion * Field::U.d(i)).collect();
-        let condition = |part| vec![equation.residual(Region::Part(part), Field::U, dim)];
-        Self {
-            unknowns: vec![Unknown { name: "u".into(), fields: 0..1, is_vector: false }],
-            balances: vec![Balance { flux, source: equation.lower_order.clone(), poles: Vec::new() }],
-            conditions: (0..equation.conditions.len()).map(condition).collect(),
-            periodic: Vec::new(),
-            numbers: Vec::new(),
-            requirements: Vec::new(),
-            guess: vec![None],
-            time: None,
+    pub fn fields(&self) -> impl Iterator<Item = Field> + use<> {
+        (0..self.balances.len()).map(Field::Primal)
+    }
+
+    /// The name of a field or of its adjoint, as a script could write it.
+    pub fn field_name(&self, field: Field) -> String {
+        let name = Unknown::field_name(&self.unknowns, field.index());
+        if let Field::Adjoint(_) = field { format!("z_{name}") } else { name }
+    }
+
+    pub fn name(&self, var: Var, dim: usize) -> String {
+        match var {
+            Var::Number(k) if k < self.numbers.len() => self.numbers[k].name.clone(),
+            _ => var.text(dim, &var.field().map(|field| self.field_name(field)).unwrap_or_default()),
         }
+    }
+
+    /// The data of each flux, and that of each convection, as functions of the position. Where one
+    /// jumps, the solution or its adjoint has a kink.
+    pub fn materials(&self, dim: usize) -> Vec<Expr> {
+        let blend = |exprs: &[Expr]| -> Expr {
+            exprs.iter().enumerate().map(|(i, expr)| expr.tamed() * arbitrary(i)).sum()
+        };
+        let of_balance = |balance: &Balance| {
+            let slopes = balance.source.vars().into_iter().filter(|var| var.is_slope(dim));
+            let convection: Vec<Expr> = slopes.map(|slope| balance.source.partial(slope)).collect();
+            [blend(&balance.flux), blend(&convection)]
+        };
+        self.balances.iter().flat_map(of_balance).collect()
+    }
+
+    /// A point between two materials, where one smooth function cannot be the solution.
+    pub fn interface(&self, domain: &Domain) -> Option<Vec<f64>> {
+        self.materials(domain.dim()).iter().find_map(|data| domain.find_jump(data))
+    }
+}
+
+impl Unknown {
+    /// The default: one scalar field.
+    pub fn u() -> Self {
+        Self { name: "u".into(), fields: 0..1, is_vector: false }
+    }
+
+    /// The one of `unknowns` that a field belongs to.
+    pub fn owner(unknowns: &[Self], field: usize) -> &Self {
+        unknowns.iter().find(|unknown| unknown.fields.contains(&field)).expect("each field has an unknown")
+    }
+
+    pub fn field_name(unknowns: &[Self], field: usize) -> String {
+        let Self { name, fields, is_vector } = Self::owner(unknowns, field);
+        if *is_vector { format!("{name}[{}]", field - fields.start + 1) } else { name.clone() }
     }
 }

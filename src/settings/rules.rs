@@ -4,6 +4,15 @@ use super::keys::{KEYS, split};
 use super::limits::{MEMORY_GIB, POINTS, SUBDOMAIN_DIMENSION, WEIGHTS};
 use super::{Indicator, Kind, LayoutKind, Learner, Method, Mode, Optimizer, Precision, Settings};
 
+/// What the rules need to know of the problem.
+pub struct Facts {
+    pub dim: usize,
+    /// Why the equation has no energy, if it has none.
+    pub no_energy: Option<&'static str>,
+    /// A point between two materials, as text.
+    pub interface: Option<String>,
+}
+
 pub struct Conflict {
     /// The keys involved, the most to blame first.
     pub keys: Vec<String>,
@@ -21,13 +30,13 @@ impl Conflict {
 }
 
 /// The full name of every key in these blocks.
-pub fn keys_of(blocks: &[&str]) -> Vec<&'static str> {
+fn keys_of(blocks: &[&str]) -> Vec<&'static str> {
     KEYS.iter().map(|key| key.name.as_str()).filter(|name| blocks.contains(&split(name).0)).collect()
 }
 
 impl Settings {
-    /// `no_energy` says why the equation has no energy, if it has none.
-    pub fn conflicts(&self, dim: usize, no_energy: Option<&str>) -> Vec<Conflict> {
+    pub fn conflicts(&self, facts: &Facts) -> Vec<Conflict> {
+        let Facts { dim, no_energy, .. } = *facts;
         let mut found = self.primal.conflicts(dim, no_energy);
         for mut conflict in self.adjoint.conflicts(dim, no_energy) {
             // What `like = primal` copied is reported once.
@@ -44,11 +53,11 @@ impl Settings {
             found.push(Conflict::new(&["tolerance", "time_limit"], cause, help));
         }
         found.extend(self.resampling_conflicts(no_energy));
-        found.extend(self.layout_conflict());
+        found.extend(self.layout_conflict(facts.interface.as_deref()));
         found
     }
 
-    fn layout_conflict(&self) -> Option<Conflict> {
+    fn layout_conflict(&self, interface: Option<&str>) -> Option<Conflict> {
         let [primal, adjoint] = [&self.primal, &self.adjoint].map(|learner| learner.network.layout);
         let is_divided = |layout| layout == Some(LayoutKind::Subdomains);
         if is_divided(primal) && self.describes_one_network() {
@@ -56,6 +65,18 @@ impl Settings {
                          `subdomains` has none of them";
             let help = "remove them, or choose `layout = single`";
             return Some(Conflict::new(&keys_of(&["network", "train", "resample"]), cause, help));
+        }
+        let asks_for_one =
+            [primal, adjoint].contains(&Some(LayoutKind::Single)) || self.describes_one_network();
+        if let Some(x) = interface.filter(|_| asks_for_one) {
+            let cause = format!(
+                "these keys ask for one network, but one smooth function cannot be the solution: it has a kink at \
+                 the interface between two materials, as at {x}"
+            );
+            let keys = [keys_of(&["network", "train", "resample"]), vec!["adjoint.layout"]].concat();
+            let help =
+                "remove them, so that the layout `subdomains` is taken, or smooth the step with `tanh`";
+            return Some(Conflict::new(&keys, cause, help));
         }
         if is_divided(primal) && adjoint == Some(LayoutKind::Single) {
             let cause = "a solution on subdomains has its adjoint on the same subdomains";

@@ -2,8 +2,7 @@
 
 use super::Checker;
 use super::poles::Pole;
-use super::samples::tamed;
-use crate::expr::Expr;
+use crate::expr::{Expr, Var};
 use crate::geometry::Region;
 use crate::language::fault::{Fault, Outcome, Span, point_text};
 use crate::settings::Setting;
@@ -11,7 +10,7 @@ use crate::settings::Setting;
 impl Checker<'_, '_> {
     /// `expr` may hold `u`, whose values are not known yet and never count against it.
     pub(super) fn check_finite(&self, expr: &Expr, region: Region, span: Span, what: &str) -> Outcome<()> {
-        let data = tamed(expr);
+        let data = expr.tamed();
         if let Some((x, number)) =
             self.samples.values(&data, region).find(|(_, number)| !number.value.is_finite())
         {
@@ -27,7 +26,14 @@ impl Checker<'_, '_> {
     /// Finite in the interior, and with a finite integral.
     pub(super) fn check_integrable(&self, expr: &Expr, span: Span, what: &str) -> Outcome<()> {
         self.check_finite(expr, Region::Interior, span, what)?;
-        match Pole::find(&tamed(expr), &self.domain, &self.samples) {
+        // Where the diffusion vanishes, so does a field that is divided by the distance from there.
+        let relieved = |term: Expr| if term.depends_on(Var::is_field) { term * &self.rim } else { term };
+        let expr = if self.rim.as_constant().is_some() {
+            expr.clone()
+        } else {
+            expr.summands().into_iter().map(relieved).sum()
+        };
+        match Pole::find(&expr.tamed(), &self.domain, &self.samples) {
             Some(Pole(x)) => {
                 let cause = format!(
                     "{what} is not finite at {}, and grows too fast there to have an integral",

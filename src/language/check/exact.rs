@@ -1,12 +1,12 @@
 //! `exact` must solve the problem, or every error reported against it would be wrong.
 
 use super::Checker;
-use super::rounded::Rounded;
 use super::written::Formula;
-use crate::expr::{Derivative, Expr, Tape, Unary, Var};
+use crate::expr::{Derivative, Expr, Field, Rounded, Tape, Unary, Var};
 use crate::geometry::Region;
 use crate::language::fault::{Fault, Outcome, point_text, short_text};
-use crate::problem::{Condition, Equation};
+use crate::language::parse::Label;
+use crate::problem::{System, along_normal, normal_slope};
 
 /// The share of the terms' size by which the two sides may differ.
 const TOLERANCE: f64 = 1e-6;
@@ -18,26 +18,33 @@ struct Mismatch {
 }
 
 impl Checker<'_, '_> {
-    pub(super) fn check_exact(&mut self, equation: &Equation) -> Outcome<()> {
-        let written = self.written;
+    /// At an interface it may have a kink.
+    pub(super) fn check_exact(&mut self, system: &System, has_interface: bool) -> Outcome<()> {
+        let (written, balance, dim) = (self.written, &system.balances[0], self.domain.dim());
         let Some(Formula { expr: exact, span }) = &written.exact else { return Ok(()) };
         self.check_finite(exact, Region::Interior, *span, "`exact`")?;
-        let gradient = self.evaluator.grad(exact, *span)?;
-        let flux: Vec<Expr> = gradient.iter().map(|slope| &equation.diffusion * slope).collect();
-        let second = self.evaluator.diagonal(&flux, *span)?;
-        let help = "it solves no equation that a script can state; remove it, or correct it";
-        self.refuse_lost_deltas("`exact` or its gradient").map_err(|fault| fault.help(help))?;
-        let dn: Expr = gradient.iter().enumerate().map(|(i, slope)| slope * Var::Normal(i)).sum();
+        self.evaluator.budget.visit(exact, dim + 1, *span)?;
+        let gradient = exact.grad(dim);
         let at_exact = |expr: &Expr| {
             expr.substitute(|var| match var {
                 Var::Field(_, Derivative::Value) => Some(exact.clone()),
                 Var::Field(_, Derivative::D(i)) => Some(gradient[i].clone()),
-                Var::Field(..) => Some(dn.clone()),
+                Var::Field(..) => Some(along_normal(&gradient)),
+                Var::Number(_) => Some(0.0.into()),
                 _ => None,
             })
         };
+        let flux: Vec<Expr> = balance.flux.iter().map(at_exact).collect();
+        let may_bend = has_interface && dim > 1 || !balance.poles.is_empty();
+        self.evaluator
+            .differentiated
+            .extend(flux.iter().filter(|_| !may_bend).chain([exact]).map(|e| (e.clone(), *span)));
+        let help = "it solves no equation that a script can state; remove it, or correct it";
+        self.refuse_lost_deltas("`exact` or its flux").map_err(|fault| fault.help(help))?;
+        flux.iter().try_for_each(|component| self.evaluator.budget.visit(component, 2, *span))?;
+        let second: Vec<Expr> = flux.iter().enumerate().map(|(i, component)| component.d(i)).collect();
 
-        let sides = [-second.iter().cloned().sum::<Expr>(), -at_exact(&equation.lower_order)];
+        let sides = [-second.iter().cloned().sum::<Expr>(), -at_exact(&balance.source)];
         self.evaluator.budget.visit(&sides[0], 8, *span)?;
         let terms: Expr = second.iter().map(|term| term.apply(Unary::Abs)).sum();
         if let Some(Mismatch { x, found, wanted }) = self.mismatch(sides, Region::Interior, self.mean(&terms))
@@ -47,17 +54,29 @@ impl Checker<'_, '_> {
             );
             let help = "check the sign: the default equation is `-laplace(u) = f`, and `f = -laplace(exact)` always fits it";
             return Err(Fault {
-                help: written.equation.is_none().then(|| help.into()),
+                help: (!self.evaluator.program.has(Label::Equation)).then(|| help.into()),
                 ..Fault::new(*span, cause)
             });
         }
 
-        let flux_size = self.mean(&flux.iter().map(|component| component.apply(Unary::Abs)).sum());
+        let slope_size = self.mean(&gradient.iter().map(|slope| slope.apply(Unary::Abs)).sum());
         let value_size = self.mean(exact);
-        for (part, condition) in equation.conditions.iter().enumerate() {
-            let (what, found, wanted, size) = match condition {
-                Condition::Dirichlet(g) => ("it", exact.clone(), g.clone(), value_size),
-                Condition::Flux(h) => ("its flux", &equation.diffusion * &dn, -at_exact(h), flux_size),
+        for (part, condition) in
+            system.conditions.iter().enumerate().flat_map(|(part, all)| all.iter().map(move |c| (part, c)))
+        {
+            let is_flux = condition.depends_on(|var| var.is_slope(dim));
+            let is_leading = |var: Var| if is_flux { var.is_slope(dim) } else { var.is_field() };
+            let wanted = -at_exact(&condition.substitute(|var| is_leading(var).then(|| 0.0.into())));
+            let (what, found, size) = if is_flux {
+                let coefficient = at_exact(&normal_slope(condition, Field::U, dim));
+                let first = self.samples.values(&coefficient, Region::Part(part)).next();
+                (
+                    "its flux",
+                    at_exact(condition) + &wanted,
+                    slope_size * first.map_or(1.0, |(_, c)| c.value.abs()),
+                )
+            } else {
+                ("it", exact.clone(), value_size)
             };
             self.evaluator.budget.visit(&found, 2, *span)?;
             let sides = [self.domain.tolerant(&found), wanted];

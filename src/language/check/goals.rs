@@ -1,25 +1,25 @@
 //! Goals as functions of integrals and point values.
 
 use super::Checker;
-use super::samples::holds_u;
 use super::written::WrittenGoal;
-use crate::expr::{Binary, Expr, Field, Op, Tape, Unary};
+use crate::expr::{Binary, Expr, Op, Tape, Unary, Var};
 use crate::geometry::{Points, Quadrature, Region};
 use crate::language::evaluate::{Extent, WrittenTerm};
 use crate::language::fault::{Fault, Outcome, Span, point_text};
-use crate::problem::{Goal, Term};
+use crate::problem::{Balance, Goal, Term};
 
 impl Checker<'_, '_> {
-    pub(super) fn goal(&mut self, goal: &WrittenGoal) -> Outcome<Goal> {
-        let terms: Vec<Term> = goal.terms.iter().map(|term| self.term(term)).collect::<Outcome<_>>()?;
-        let varies = |term: &Term| match term {
-            Term::Interior(integrand) | Term::Boundary(_, integrand) => holds_u(integrand),
-            Term::Point(..) => true,
-        };
+    pub(super) fn goal(&mut self, goal: &WrittenGoal, balances: &[Balance]) -> Outcome<Goal> {
+        let mut terms = Vec::new();
+        for written in &goal.terms {
+            let term = self.term(written)?;
+            self.refuse_infinite(&term, written.span, balances)?;
+            terms.push(term);
+        }
         let (outer, span) = (goal.outer.expr.clone(), goal.outer.span);
-        if !terms.iter().any(varies) {
-            return Err(Fault::new(span, format!("the goal `{}` does not depend on `u`", goal.name))
-                .help("a goal is made of `integral(…)`, `average(…)` and point values of `u`, with weights that are not zero"));
+        if !terms.iter().any(Term::depends_on_u) && !outer.depends_on(Var::is_unknown) {
+            return Err(Fault::new(span, format!("`{}` does not depend on the solution", goal.name))
+                .help("a goal is made of `integral(…)`, `average(…)` and point values, with weights that are not zero"));
         }
         let is_undefined = |node: &&Expr| match node.op() {
             Op::Const(number) => !number.is_finite(),
@@ -36,7 +36,8 @@ impl Checker<'_, '_> {
     }
 
     fn term(&mut self, term: &WrittenTerm) -> Outcome<Term> {
-        let WrittenTerm { integrand, extent, span } = term;
+        let WrittenTerm { integrand: value, extent, span } = term;
+        let integrand = &(self.written.scene.measure() * value);
         match extent {
             Extent::Domain => self.interior(integrand.clone(), *span),
             Extent::Region(indicator, place) => {
@@ -53,10 +54,19 @@ impl Checker<'_, '_> {
                 )
             }
             Extent::Boundary(selection) => {
-                let parts = self.parts_of(selection)?;
-                let mut on_parts = integrand.clone();
+                let (mut parts, joined) = (self.parts_of(selection)?, self.joined());
+                // Joined sides are no boundary, unless they are all that is asked for.
+                if parts.len() == self.domain.parts() || parts.iter().any(|part| !joined.contains(part)) {
+                    parts.retain(|part| !joined.contains(part));
+                }
+                if parts.is_empty() {
+                    return Err(Fault::new(
+                        selection.span,
+                        "the domain has no boundary, since all its sides are joined",
+                    ));
+                }
+                let on_parts = self.on_parts(integrand, &parts, *span)?;
                 for &part in &parts {
-                    on_parts = self.on_part(integrand, part, *span)?;
                     self.check_finite(&on_parts, Region::Part(part), *span, "the goal's integrand")?;
                     self.refuse_jump_in_u(&on_parts, Region::Part(part), *span, "the goal's integrand")?;
                 }
@@ -65,7 +75,10 @@ impl Checker<'_, '_> {
                 Ok(Term::Boundary(parts, on_parts))
             }
             Extent::Point(x) if self.domain.contains(x) => {
-                Ok(Term::Point(x.clone(), Field::U.value().into()))
+                if !self.at_point(&value.tamed(), x).is_finite() {
+                    return Err(Fault::new(*span, format!("this is not finite at {}", point_text(x))));
+                }
+                Ok(Term::Point(x.clone(), value.clone()))
             }
             Extent::Point(x) => {
                 Err(Fault::new(*span, format!("the point {} lies outside the domain", point_text(x))))
@@ -82,10 +95,10 @@ impl Checker<'_, '_> {
 
     /// The weights of an integrand that is nonlinear in `u` are not known before `u` is.
     fn check_weight(&mut self, integrand: &Expr, regions: &[Region], span: Span, place: &str) -> Outcome<()> {
-        let fields: Vec<_> = integrand.vars().into_iter().filter(|&var| Field::U.owns(var)).collect();
+        let fields: Vec<_> = integrand.vars().into_iter().filter(|var| var.is_field()).collect();
         self.evaluator.budget.visit(integrand, fields.len(), span)?;
         let weight: Expr = fields.iter().map(|&var| integrand.partial(var).apply(Unary::Abs)).sum();
-        if !fields.is_empty() && !holds_u(&weight) && self.is_zero(&weight, regions) {
+        if !fields.is_empty() && !weight.depends_on(Var::is_unknown) && self.is_zero(&weight, regions) {
             return Err(Fault::new(span, format!("the goal's weight is zero on {place}"))
                 .help("see whether it lies outside, or is so narrow that it has no area"));
         }

@@ -1,13 +1,14 @@
-//! A derivative across a jump is a delta, which no collocation point would see.
+//! A derivative across a jump is a delta. Only that of a flux is followed, as an interface.
 
 use std::collections::HashSet;
 
 use super::Checker;
-use super::identity::arbitrary;
-use super::samples::{frozen, holds_u};
-use crate::expr::{Binary, Expr, Op, Tape, Unary, Var};
+use crate::expr::{Expr, Op, Tape, Var, arbitrary};
 use crate::geometry::Region;
+use crate::language::evaluate::is_step;
 use crate::language::fault::{Fault, Outcome, Span, point_text};
+use crate::problem::System;
+use crate::settings::limits::SUBDOMAIN_DIMENSION;
 
 const SMOOTH_IT: &str = "smooth the step, as in `(1 + tanh((x - 0.5)/0.01))/2`";
 
@@ -17,7 +18,7 @@ impl Checker<'_, '_> {
         let mut seen = HashSet::new();
         for (expr, span) in std::mem::take(&mut self.evaluator.differentiated) {
             if seen.insert(expr.clone()) {
-                let why = "its derivative would be a delta, which is not supported";
+                let why = "its derivative would be a delta, which only the flux of an equation may have";
                 self.refuse_jump(&expr, span, what, why)?;
                 self.refuse_jump_in_u(&expr, Region::Interior, span, what)?;
             }
@@ -25,8 +26,32 @@ impl Checker<'_, '_> {
         Ok(())
     }
 
+    pub(super) fn find_jump(&self, expr: &Expr) -> Option<Vec<f64>> {
+        self.domain.find_jump(&expr.tamed())
+    }
+
+    /// A point between two materials. Subdomains must be able to follow every such border.
+    pub(super) fn interface(&self, system: &System) -> Outcome<Option<Vec<f64>>> {
+        let (dim, span) = (self.domain.dim(), self.written.equations[0].span);
+        let Some(x) = system.interface(&self.domain) else { return Ok(None) };
+        let at = point_text(&x);
+        let cause = if dim > SUBDOMAIN_DIMENSION {
+            format!(
+                "a coefficient jumps at {at}, and materials can meet in up to {SUBDOMAIN_DIMENSION} dimensions"
+            )
+        } else if !self.domain.seams(&system.materials(dim)).is_complete {
+            format!(
+                "a coefficient jumps, as at {at}, and not all its jumps lie on lines, circles, ellipses or \
+                 polygons, or in space on planes or quadrics"
+            )
+        } else {
+            return Ok(Some(x));
+        };
+        Err(Fault::new(span, cause).help(SMOOTH_IT))
+    }
+
     pub(super) fn refuse_jump(&self, expr: &Expr, span: Span, what: &str, why: &str) -> Outcome<()> {
-        match self.domain.find_jump(&frozen(expr)) {
+        match self.find_jump(expr) {
             Some(x) => {
                 Err(Fault::new(span, format!("{what} jumps at {}; {why}", point_text(&x))).help(SMOOTH_IT))
             }
@@ -74,14 +99,10 @@ impl Checker<'_, '_> {
 /// The first comparisons and steps that depend on `u`.
 fn switches_on_u(expr: &Expr) -> Vec<Expr> {
     let mut switches = Vec::new();
-    if holds_u(expr) {
+    if expr.depends_on(Var::is_field) {
         expr.fold(|node, operands: Op<&bool>| {
             let on_u = matches!(operands, Op::Var(Var::Field(..))) || operands.operands().any(|&&a| a);
-            let is_switch = matches!(
-                operands,
-                Op::Unary(Unary::Sign | Unary::Floor, _) | Op::Binary(Binary::Less | Binary::LessEq, ..)
-            );
-            if on_u && is_switch && switches.len() < 16 {
+            if on_u && is_step(node) && switches.len() < 16 {
                 switches.push(node.clone());
             }
             on_u

@@ -1,27 +1,39 @@
 //! From a program to a problem that is known to be well posed, and its settings.
 
+mod balances;
 mod boundary;
+mod condition;
 mod data;
-mod equation;
+mod elliptic;
+mod equations;
 mod exact;
 mod goals;
-mod identity;
 mod jumps;
+mod levels;
+mod lines;
+mod needs;
+mod parts;
+mod place;
 mod poles;
-mod rounded;
 mod samples;
+mod scene;
+mod sources;
+mod totals;
+mod traces;
 mod written;
 
 use super::evaluate::Evaluator;
-use super::fault::{Fault, Faults, Outcome};
+use super::fault::{Fault, Faults, Outcome, point_text};
 use super::resolve::Dependencies;
 use super::{Case, Script};
-use crate::expr::{Derivative, Var};
+use crate::expr::Expr;
 use crate::geometry::Domain;
 use crate::problem::{Equation, Problem, System, Truth};
+use crate::settings::rules::Facts;
 use crate::settings::{Setting, Settings};
-use samples::Samples;
-use written::Written;
+use parts::Side;
+use samples::{Samples, State};
+use written::{Written, WrittenGoal};
 
 pub fn case(script: &Script) -> Result<Case, Faults> {
     let mut evaluator = Evaluator::new(&script.program, &script.sources);
@@ -38,11 +50,15 @@ fn checked(script: &Script, evaluator: &mut Evaluator) -> Option<Case> {
         return None;
     }
     let written = Written::evaluate(evaluator, &dependencies)?;
-    let problem = Checker::new(evaluator, &written).and_then(|checker| checker.problem());
+    let checked = Checker::new(evaluator, &written).and_then(|checker| checker.problem());
 
     let settings = Settings::from_keys(&written.keys);
-    let no_energy = problem.as_ref().and_then(|(problem, ..)| why_no_energy(problem));
-    for conflict in settings.conflicts(written.shape.dim(), no_energy) {
+    let facts = Facts {
+        dim: written.shape.dim(),
+        no_energy: checked.as_ref().and_then(|checked| why_no_energy(&checked.problem)),
+        interface: checked.as_ref().and_then(|checked| checked.interface.as_deref().map(point_text)),
+    };
+    for conflict in settings.conflicts(&facts) {
         let places = conflict.keys.iter().filter_map(|key| script.program.keys.get(key.as_str()));
         let labels = places.map(|entry| (entry.value.span, "")).collect();
         evaluator.faults.push(Fault {
@@ -53,7 +69,7 @@ fn checked(script: &Script, evaluator: &mut Evaluator) -> Option<Case> {
         });
     }
 
-    let (problem, truth, part_names) = problem?;
+    let Checked { problem, truth, part_names, .. } = checked?;
     let title = match written.keys.get("title") {
         Some(Setting::Text(title)) => title.clone(),
         _ => script.default_title(),
@@ -64,11 +80,20 @@ fn checked(script: &Script, evaluator: &mut Evaluator) -> Option<Case> {
 }
 
 fn why_no_energy(problem: &Problem) -> Option<&'static str> {
-    (!problem.has_energy()).then_some("a term in `grad(u)` makes this one unsymmetric")
+    let reason = match problem.equation {
+        Some(_) => "a term in `grad(u)` makes this one unsymmetric",
+        None => {
+            "one is known only for a stationary equation with a smooth, scalar diffusion that is free of `u`"
+        }
+    };
+    (!problem.has_energy()).then_some(reason)
 }
 
-fn is_gradient(var: Var) -> bool {
-    matches!(var, Var::Field(_, Derivative::D(_)))
+struct Checked {
+    problem: Problem,
+    truth: Truth,
+    part_names: Vec<String>,
+    interface: Option<Vec<f64>>,
 }
 
 /// The checks that need the domain.
@@ -77,6 +102,13 @@ struct Checker<'c, 'a> {
     written: &'c Written,
     domain: Domain,
     samples: Samples,
+    state: State,
+    /// Their selectors follow the script's own.
+    sides: Vec<Side>,
+    /// Whether the diffusion vanishes somewhere on the boundary.
+    is_degenerate: bool,
+    /// The product of the distances from the sides on which it does.
+    rim: Expr,
 }
 
 impl<'c, 'a> Checker<'c, 'a> {
@@ -85,7 +117,10 @@ impl<'c, 'a> Checker<'c, 'a> {
             written.selections.iter().map(|selection| selection.selector.clone()).collect();
         let domain = Domain::new(written.shape.clone(), &selectors);
         let domain = evaluator.faults.keep(domain.map_err(|cause| Fault::new(written.shape_span, cause)))?;
-        Some(Self { evaluator, written, samples: Samples::new(&domain), domain })
+        let (samples, state, sides) = (Samples::new(&domain), State::default(), Vec::new());
+        let checker =
+            Self { evaluator, written, domain, samples, state, sides, is_degenerate: false, rim: 1.0.into() };
+        Some(Self { state: checker.typical_state(), ..checker })
     }
 
     fn keep<T>(&mut self, step: impl FnOnce(&mut Self) -> Outcome<T>) -> Option<T> {
@@ -96,25 +131,48 @@ impl<'c, 'a> Checker<'c, 'a> {
         self.evaluator.faults.keep(outcome)
     }
 
-    fn problem(mut self) -> Option<(Problem, Truth, Vec<String>)> {
+    fn problem(mut self) -> Option<Checked> {
         let written = self.written;
+        self.keep(|this| this.check_axis())?;
         self.keep(|this| this.refuse_lost_deltas("the expression that is differentiated here"))?;
-        let interior = self.keep(Self::equation);
-        let conditions = interior.as_ref().and_then(|(diffusion, _)| self.conditions(diffusion));
-        let goals: Vec<_> = written.goals.iter().map(|goal| self.keep(|this| this.goal(goal))).collect();
+        let balances = self.keep(Self::balances);
+        let conditions = balances.as_ref().and_then(|balances| self.conditions(balances));
+        let [goals, requirements] = [&written.goals, &written.requirements].map(|all| {
+            let check = |goal: &WrittenGoal| {
+                self.keep(|this| this.goal(goal, balances.as_deref().unwrap_or_default()))
+            };
+            all.iter().map(check).collect::<Vec<_>>().into_iter().collect::<Option<Vec<_>>>()
+        });
         self.keep(Self::check_features);
 
-        let ((diffusion, lower_order), conditions) = (interior?, conditions?);
-        let equation = Equation { diffusion, lower_order, conditions };
-        self.keep(|this| this.check_uniqueness(&equation));
-        self.keep(|this| this.check_exact(&equation));
+        let (balances, conditions, goals) = (balances?, conditions?, goals?);
+        let mut system = System {
+            unknowns: self.evaluator.unknowns.clone(),
+            guess: self.keep(|this| this.guesses(balances.len()))?,
+            balances,
+            conditions,
+            periodic: written.scene.periodic.iter().map(|(axis, _)| *axis).collect(),
+            joined: self.joined(),
+            is_axisymmetric: written.scene.axisymmetric.is_some(),
+            numbers: Vec::new(),
+            requirements: requirements?,
+            time: None,
+        };
+        let interface = self.keep(|this| this.interface(&system))?;
+        self.keep(|this| this.fix_levels(&mut system, &goals));
+        self.keep(|this| this.check_exact(&system, interface.is_some()));
+
+        let equation = Equation::of(&system, &goals).filter(|_| interface.is_none() && !self.is_degenerate);
         let part_names = (0..self.domain.parts()).map(|part| self.part_name(part)).collect();
         let truth = Truth {
             exact: written.exact.as_ref().map(|exact| exact.expr.clone()),
             reference: written.reference,
         };
-        let goals = goals.into_iter().collect::<Option<_>>()?;
-        let system = System::of(&equation, self.domain.dim());
-        Some((Problem { domain: self.domain, system, equation: Some(equation), goals }, truth, part_names))
+        Some(Checked {
+            problem: Problem { domain: self.domain, system, equation, goals },
+            truth,
+            part_names,
+            interface,
+        })
     }
 }

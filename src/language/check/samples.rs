@@ -3,10 +3,27 @@
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use super::identity::arbitrary;
-use super::rounded::Rounded;
-use crate::expr::{Arithmetic, Binary, Expr, Field, Op, Tape, Unary, Var};
+use crate::expr::{Arithmetic, Derivative, Expr, Rounded, Tape, Var, arbitrary};
 use crate::geometry::{Domain, Points, Region, Sequence};
+
+/// Values that the unknowns can be expected to take, for a coefficient such as 1/(u − 273).
+#[derive(Clone, Default)]
+pub struct State {
+    pub levels: Vec<(Var, f64)>,
+    /// How far the fields stray from their levels, and their derivatives from zero.
+    pub spread: f64,
+}
+
+impl State {
+    pub fn of(&self, var: Var) -> f64 {
+        let level = self.levels.iter().find(|(known, _)| *known == var).map(|level| level.1);
+        match var {
+            Var::Number(_) => level.unwrap_or(1.0),
+            Var::Field(_, Derivative::Value) => level.unwrap_or(0.0) + self.spread * arbitrary(var),
+            _ => self.spread * arbitrary(var),
+        }
+    }
+}
 
 pub struct Samples {
     /// Evenly spread points, then points just inside the boundary, where roots and logarithms fail first.
@@ -36,6 +53,11 @@ impl Samples {
         Self { interior, parts, extent: sides().fold(0.0, f64::max) }
     }
 
+    /// Lengths below this are round-off.
+    pub fn round_off(&self) -> f64 {
+        1e-12 * self.extent
+    }
+
     pub fn of(&self, region: Region) -> &Points {
         match region {
             Region::Interior => &self.interior,
@@ -43,56 +65,58 @@ impl Samples {
         }
     }
 
-    /// Each point of the region, with the value of `expr` there. `u` takes arbitrary values.
+    /// Each point of the region, with the value of `expr` there. The unknowns take arbitrary values.
     pub fn values<'s>(
         &'s self,
         expr: &Expr,
         region: Region,
     ) -> impl Iterator<Item = (&'s [f64], Rounded)> + use<'s> {
-        let (points, tape) = (self.of(region), Tape::new([expr]));
-        // A constant needs one look.
-        let count = if expr.as_constant().is_some() { points.len().min(1) } else { points.len() };
-        (0..count).map(move |i| (points.at(i), self.run(&tape, points, i, arbitrary)[0]))
+        self.values_with(expr, region, arbitrary)
     }
 
-    pub fn run(&self, tape: &Tape, points: &Points, i: usize, field: impl Fn(Var) -> f64) -> Vec<Rounded> {
-        tape.run(|var| match var {
-            // A point on a slanted or round boundary is off it by the round-off of the domain's size.
-            Var::X(axis) if !points.normal.is_empty() => {
-                Rounded { value: points.at(i)[axis], size: points.at(i)[axis].abs() + 1e-3 * self.extent }
-            }
-            Var::X(axis) => Rounded::constant(points.at(i)[axis]),
-            Var::Normal(axis) => Rounded { value: points.normal_at(i)[axis], size: 1.0 },
-            _ => Rounded::constant(field(var)),
+    pub fn values_with<'s, F: Fn(Var) -> f64>(
+        &'s self,
+        expr: &Expr,
+        region: Region,
+        unknown: F,
+    ) -> impl Iterator<Item = (&'s [f64], Rounded)> + use<'s, F> {
+        let (points, tape) = (self.of(region), Tape::new([expr]));
+        // What does not vary with the place needs one look.
+        let varies = tape.vars().any(|var| matches!(var, Var::X(_) | Var::Normal(_)));
+        let count = if varies { points.len() } else { points.len().min(1) };
+        (0..count).map(move |i| (points.at(i), self.run(&tape, points, i, &unknown)[0]))
+    }
+
+    pub fn run(&self, tape: &Tape, points: &Points, i: usize, unknown: impl Fn(Var) -> f64) -> Vec<Rounded> {
+        tape.run(|var| self.value(var, points, i).unwrap_or_else(|| Rounded::constant(unknown(var))))
+    }
+
+    /// Whether `expr` is zero all over the plane on which a coordinate equals `at`.
+    pub fn is_zero_on_plane(&self, expr: &Expr, axis: usize, at: f64, state: &State) -> bool {
+        let tape = Tape::new([expr]);
+        (0..self.interior.len()).all(|i| {
+            let moved = |var| {
+                if var == Var::X(axis) {
+                    Some(self.on_boundary(at))
+                } else {
+                    self.value(var, &self.interior, i)
+                }
+            };
+            tape.run(|var| moved(var).unwrap_or_else(|| Rounded::constant(state.of(var))))[0].is_negligible()
         })
     }
-}
 
-pub fn holds_u(expr: &Expr) -> bool {
-    expr.depends_on(|var| Field::U.owns(var))
-}
+    fn value(&self, var: Var, points: &Points, i: usize) -> Option<Rounded> {
+        match var {
+            Var::X(axis) if !points.normal.is_empty() => Some(self.on_boundary(points.at(i)[axis])),
+            Var::X(axis) => Some(Rounded::constant(points.at(i)[axis])),
+            Var::Normal(axis) => Some(Rounded { value: points.normal_at(i)[axis], size: 1.0 }),
+            _ => None,
+        }
+    }
 
-/// A function of the position alone, with arbitrary values for the rest.
-pub fn frozen(expr: &Expr) -> Expr {
-    expr.substitute(|var| (!matches!(var, Var::X(_))).then(|| arbitrary(var).into()))
-}
-
-/// `expr` with every operation on `u` made harmless, so that only its data can be undefined.
-pub fn tamed(expr: &Expr) -> Expr {
-    let (tamed, _) = expr.fold(|node, operands: Op<&(Expr, bool)>| {
-        let on_u = operands.operands().any(|operand| operand.1);
-        let tamed = match operands.map(|operand| operand.0.clone()) {
-            Op::Var(var @ Var::Field(..)) => return (arbitrary(var).into(), true),
-            _ if !on_u => node.clone(),
-            Op::Unary(Unary::Neg, a) => -a,
-            Op::Unary(f, a) if f != Unary::Not => a,
-            Op::Binary(Binary::Pow, a, b) => a + b,
-            Op::Binary(Binary::Div, a, b) if operands.operands().last().is_some_and(|divisor| divisor.1) => {
-                a + b
-            }
-            op => Expr::new(op),
-        };
-        (tamed, on_u)
-    });
-    tamed
+    /// A point on a slanted or round boundary is off it by the round-off of the domain's size.
+    fn on_boundary(&self, coordinate: f64) -> Rounded {
+        Rounded { value: coordinate, size: coordinate.abs() + 1e-3 * self.extent }
+    }
 }

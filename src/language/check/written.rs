@@ -2,11 +2,13 @@
 
 use std::collections::HashMap;
 
-use crate::expr::{Derivative, Expr, Field, Var};
-use crate::geometry::{Selector, Shape};
-use crate::language::evaluate::{Evaluator, Extent, Selection, WrittenTerm, var_name};
+use super::place::Place;
+use super::scene::Scene;
+use crate::expr::{Expr, Field, Var};
+use crate::geometry::Shape;
+use crate::language::evaluate::{Evaluator, Extent, Operand, Selection, Value, WrittenTerm};
 use crate::language::fault::{Fault, Outcome, Span};
-use crate::language::parse::{Node, Relation};
+use crate::language::parse::Label;
 use crate::language::resolve::{Dependencies, Role};
 use crate::settings::Setting;
 use crate::settings::keys::Key;
@@ -17,19 +19,28 @@ pub struct Formula {
     pub span: Span,
 }
 
+/// Left side minus right side, for each component.
+pub struct Line {
+    pub exprs: Vec<Expr>,
+    pub span: Span,
+}
+
 pub struct Written {
     pub shape: Shape,
     pub shape_span: Span,
-    pub f: Option<Formula>,
+    pub scene: Scene,
     pub g: Option<Formula>,
     /// Whether a line names `g`.
     pub g_is_named: bool,
     pub exact: Option<Formula>,
     pub reference: Option<f64>,
-    /// Left side minus right side.
-    pub equation: Option<Formula>,
-    /// The same for each `on` line, whose selection has the same position.
-    pub conditions: Vec<Formula>,
+    /// The script's own, or the default.
+    pub equations: Vec<Line>,
+    /// For each `on` line, whose selection has the same position.
+    pub conditions: Vec<Line>,
+    /// The value of a field or a number, and where a nonlinear solve starts it.
+    pub guesses: Vec<(Var, Formula)>,
+    pub requirements: Vec<WrittenGoal>,
     /// Those of the `on` lines, then those of the goals.
     pub selections: Vec<Selection>,
     pub goals: Vec<WrittenGoal>,
@@ -41,44 +52,6 @@ pub struct WrittenGoal {
     /// In `Var::Term`, which counts this goal's terms.
     pub outer: Formula,
     pub terms: Vec<WrittenTerm>,
-}
-
-/// Where an expression stands.
-#[derive(Clone, Copy, PartialEq)]
-enum Place {
-    Data,
-    BoundaryData,
-    Equation,
-    Boundary,
-    Integrand,
-    Goal,
-}
-
-impl Place {
-    /// Why `var` cannot stand here.
-    fn objection(self, var: Var) -> Option<(&'static str, &'static str)> {
-        use Place::*;
-        let second = matches!(var, Var::Field(_, Derivative::DD(..) | Derivative::Higher));
-        let named = var_name(var);
-        match (self, var) {
-            (Goal, Var::Term(_)) => None,
-            (Goal, _) => {
-                Some((named, "a goal is one number: use `integral(…)`, `average(…)` or a point value `u(…)`"))
-            }
-            (_, Var::Term(_)) => Some((named, "they belong in `goal` lines, and not inside each other")),
-            (Data | BoundaryData, Var::Field(..)) => {
-                Some((named, "`u` belongs in `equation`, `on` and `goal` lines"))
-            }
-            (Boundary | Integrand, _) if second => {
-                Some(("second derivatives of `u`", "only the equation holds them"))
-            }
-            (Data | Equation | Integrand, Var::Normal(_) | Var::Field(_, Derivative::Dn)) => Some((
-                named,
-                "it exists on the boundary alone: in `g`, in `on` lines, and in integrals with `on = …`",
-            )),
-            _ => None,
-        }
-    }
 }
 
 impl Written {
@@ -95,17 +68,20 @@ impl Written {
         let domain = evaluator.value_of(domain).ok()?;
         let shape = domain.shape().ok()?;
         evaluator.dim = Some(shape.dim());
+        let scene = Scene::read(evaluator, dependencies)?;
         evaluator.define(&dependencies.needed_by(0..program.definitions.len()));
 
         let mut written = Self {
             shape,
             shape_span: domain.span,
-            f: evaluator.data("f", Place::Data),
+            scene,
             g: evaluator.data("g", Place::BoundaryData),
             g_is_named: false,
             exact: evaluator.data("exact", Place::Data),
             reference: None,
-            equation: None,
+            equations: Vec::new(),
+            guesses: Vec::new(),
+            requirements: Vec::new(),
             conditions: Vec::new(),
             selections: Vec::new(),
             goals: Vec::new(),
@@ -123,9 +99,19 @@ impl Written {
 
     fn read_lines(&mut self, evaluator: &mut Evaluator) {
         let program = evaluator.program;
-        if let Some(equation) = &program.equation {
+        let f = evaluator.data("f", Place::Source);
+        for equation in program.labelled(Label::Equation) {
             let residual = evaluator.residual(equation, "the equation", Place::Equation);
-            self.equation = evaluator.faults.keep(residual);
+            self.equations.extend(evaluator.faults.keep(residual));
+        }
+        if !program.has(Label::Equation) {
+            let poisson =
+                poisson(evaluator, f.unwrap_or(Formula { expr: 0.0.into(), span: self.shape_span }));
+            self.equations.extend(evaluator.faults.keep(poisson));
+        }
+        for line in program.labelled(Label::Guess) {
+            let added = evaluator.assign(line, "a guess", &mut self.guesses);
+            evaluator.faults.keep(added);
         }
         for line in &program.conditions {
             let selection = evaluator.part(&line.0);
@@ -149,7 +135,12 @@ impl Written {
             let outer = Formula { expr: Var::Term(0).into(), span };
             self.goals.push(WrittenGoal { name: "J".into(), outer, terms: vec![term] });
         }
-        for term in self.goals.iter().flat_map(|goal| &goal.terms) {
+        for line in program.labelled(Label::Require) {
+            let name = format!("requirement {}", self.requirements.len() + 1);
+            let requirement = evaluator.requirement(name, line);
+            self.requirements.extend(evaluator.faults.keep(requirement));
+        }
+        for term in self.goals.iter().chain(&self.requirements).flat_map(|goal| &goal.terms) {
             if let Extent::Boundary(selection) = &term.extent
                 && !self.selections.iter().any(|known| known.is(selection))
             {
@@ -173,7 +164,7 @@ impl Written {
     fn find_unused(&mut self, evaluator: &mut Evaluator, dependencies: &Dependencies) {
         let program = evaluator.program;
         let has_goals = program.all(Role::Goal).next().is_some();
-        let implied = [("f", program.equation.is_none()), ("j", !has_goals)];
+        let implied = [("f", !program.has(Label::Equation)), ("j", !has_goals)];
         let implied =
             implied.into_iter().filter(|entry| entry.1).filter_map(|entry| program.position(entry.0));
         let roots = implied.chain(dependencies.of_lines.iter().copied()).chain(program.all(Role::Goal));
@@ -194,60 +185,9 @@ impl Written {
     }
 }
 
-impl Evaluator<'_> {
-    fn placed(&mut self, expr: Expr, span: Span, what: &str, place: Place) -> Outcome<Formula> {
-        self.budget.admit(&expr, span)?;
-        match expr.vars().into_iter().rev().find_map(|var| place.objection(var)) {
-            Some((var, help)) => Err(Fault::new(span, format!("{what} cannot depend on {var}")).help(help)),
-            None => Ok(Formula { expr, span }),
-        }
-    }
-
-    fn data(&mut self, name: &str, place: Place) -> Option<Formula> {
-        let operand = self.value_of(self.program.position(name)?).ok()?;
-        let formula =
-            operand.scalar().and_then(|expr| self.placed(expr, operand.span, &format!("`{name}`"), place));
-        self.faults.keep(formula)
-    }
-
-    fn residual(&mut self, relation: &Relation, what: &str, place: Place) -> Outcome<Formula> {
-        let residual = self.evaluate(&relation.left)?.scalar()? - self.evaluate(&relation.right)?.scalar()?;
-        self.placed(residual, relation.span(), what, place)
-    }
-
-    fn part(&mut self, node: &Node) -> Outcome<Selection> {
-        let operand = self.evaluate(node)?;
-        let selection = self.selection(&operand)?;
-        self.check_selection(&selection).map(|()| selection)
-    }
-
-    fn check_selection(&mut self, selection: &Selection) -> Outcome<()> {
-        if let Selector::Condition(condition) = &selection.selector {
-            self.placed(condition.clone(), selection.span, "the choice of a part", Place::BoundaryData)?;
-        }
-        Ok(())
-    }
-
-    fn goal(&mut self, position: usize) -> Outcome<WrittenGoal> {
-        let operand = self.value_of(position)?;
-        let Formula { expr, span } = self.placed(operand.scalar()?, operand.span, "a goal", Place::Goal)?;
-        let used: Vec<Var> = expr.vars().into_iter().collect();
-        let own = |var| used.binary_search(&var).ok().map(|k| Var::Term(k).into());
-        let term = |var: &Var| if let Var::Term(k) = var { Some(self.terms[*k].clone()) } else { None };
-        let terms: Vec<WrittenTerm> = used.iter().filter_map(term).collect();
-        for term in &terms {
-            let place =
-                if matches!(term.extent, Extent::Boundary(_)) { Place::Boundary } else { Place::Integrand };
-            self.placed(term.integrand.clone(), term.span, "this integrand", place)?;
-            match &term.extent {
-                Extent::Region(region, span) => {
-                    drop(self.placed(region.clone(), *span, "a region", Place::Data)?)
-                }
-                Extent::Boundary(selection) => self.check_selection(selection)?,
-                Extent::Domain | Extent::Point(_) => {}
-            }
-        }
-        let name = self.program.definitions[position].name.text.clone();
-        Ok(WrittenGoal { name, outer: Formula { expr: expr.substitute(own), span }, terms })
-    }
+/// The default equation, `-laplace(u) = f`.
+fn poisson(evaluator: &mut Evaluator, f: Formula) -> Outcome<Line> {
+    let (u, span) = (Value::Scalar(Field::U.value().into()), f.span);
+    let laplacian = Operand { value: evaluator.laplace(&Operand { value: u, span }, span)?, span };
+    Ok(Line { exprs: vec![-laplacian.scalar()? - f.expr], span })
 }

@@ -1,9 +1,8 @@
 use std::f64::consts::LN_10;
 
 use super::arguments::Arguments;
-use super::operators::map;
-use super::{Evaluator, Value, shapes};
-use crate::expr::{Binary, Expr, Unary};
+use super::{Evaluator, Value, matrices, shapes};
+use crate::expr::{Binary, Expr, Field, Unary};
 use crate::language::fault::{Fault, Outcome};
 use crate::language::resolve::Function;
 
@@ -20,12 +19,17 @@ impl Evaluator<'_> {
             Function::Max => self.extreme(Binary::Max, arguments),
             Function::Dot => {
                 let [a, b] = arguments.exactly()?;
-                let (left, right) = (a.vector()?, b.vector()?);
-                if left.len() != right.len() {
-                    return Err(self.lengths_differ(&a, &b));
-                }
-                self.dot(&left, &right, arguments.span).map(Value::Scalar)
+                self.product(&a, &b, arguments.span)
             }
+            Function::Inner => {
+                let [a, b] = arguments.exactly()?;
+                self.inner(&a, &b).map(Value::Scalar)
+            }
+            Function::Diff => self.diff(arguments),
+            Function::Delta => self.delta(arguments),
+            Function::Ellipsoid => shapes::ellipsoid(arguments),
+            Function::Cylinder => shapes::cylinder(arguments),
+            Function::Extrude => shapes::extrusion(arguments),
             Function::Box => shapes::cuboid(arguments),
             Function::Ball => shapes::ball(arguments),
             Function::Annulus => shapes::annulus(arguments),
@@ -36,7 +40,8 @@ impl Evaluator<'_> {
             }
             Function::Integral => self.integral(arguments, false),
             Function::Average => self.integral(arguments, true),
-            Function::PointValue => self.point_value(arguments),
+            Function::PointValue => self.point_value(Value::Scalar(Field::U.value().into()), arguments),
+            Function::ValueAt => self.value_at(arguments),
             Function::Linspace | Function::Logspace => Err(Fault::new(
                 arguments.span,
                 "`linspace` and `logspace` give the values of a sweep, and nothing else",
@@ -48,22 +53,27 @@ impl Evaluator<'_> {
     fn of_one_argument(&mut self, function: Function, mut arguments: Arguments) -> Outcome<Value> {
         let [a] = arguments.exactly()?;
         Ok(match function {
-            Function::Elementwise(f) => map(&a, |a| a.apply(f))?,
+            Function::Elementwise(f) => a.map(|a| a.apply(f))?,
             // The quotient of logarithms misses the powers of ten by a rounding error.
-            Function::Log10 => map(&a, |a| {
-                a.as_constant().map_or_else(|| a.apply(Unary::Log) / LN_10, |c| c.log10().into())
-            })?,
-            Function::Sum => Value::Scalar(a.vector()?.into_iter().sum()),
-            Function::Prod => Value::Scalar(a.vector()?.into_iter().product()),
-            Function::Norm => Value::Scalar(match &a.vector()?[..] {
+            Function::Log10 => {
+                a.map(|a| a.as_constant().map_or_else(|| a.apply(Unary::Log) / LN_10, |c| c.log10().into()))?
+            }
+            Function::Sum => Value::Scalar(a.entries()?.into_iter().sum()),
+            Function::Prod => Value::Scalar(a.entries()?.into_iter().product()),
+            Function::Norm => Value::Scalar(match &a.entries()?[..] {
                 [only] => only.apply(Unary::Abs),
                 items => items.iter().map(|item| item.pow(2.0)).sum::<Expr>().apply(Unary::Sqrt),
             }),
             Function::Inside => Value::Condition(self.indicator(&a)?),
-            Function::Grad => Value::Vector(self.grad(&a.scalar()?, arguments.span)?),
-            Function::Div => Value::Scalar(self.div(&a, arguments.span)?),
-            Function::Dn => Value::Scalar(self.dn(&a.scalar()?, arguments.span)?),
-            _ => Value::Scalar(self.second_derivatives(&a.scalar()?, arguments.span)?.into_iter().sum()),
+            Function::Transpose => Value::of_rows(matrices::transposed(&a.matrix()?)),
+            Function::Trace => Value::Scalar(matrices::trace(&a)?),
+            Function::Grad => self.grad(&a, arguments.span)?,
+            Function::Div => self.div(&a, arguments.span)?,
+            Function::Dn => match a.scalar() {
+                Ok(expr) => Value::Scalar(self.dn(&expr, arguments.span)?),
+                Err(_) => a.try_map(|entry| self.dn(entry, arguments.span))?,
+            },
+            _ => self.laplace(&a, arguments.span)?,
         })
     }
 

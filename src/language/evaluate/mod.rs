@@ -5,8 +5,10 @@ mod budget;
 mod calculus;
 mod functions;
 mod keys;
+mod matrices;
 mod operators;
 mod shapes;
+mod slopes;
 mod terms;
 mod value;
 
@@ -17,9 +19,11 @@ use super::fault::{Fault, Faults, Outcome, Source, Span};
 use super::parse::{Argument, Kind, Name, Node};
 use super::resolve::{Constant, Definition, Meaning, Program, Role};
 use crate::expr::{Expr, Field, Unary, Var};
+use crate::problem::Unknown;
 use crate::settings::limits::CALL_DEPTH;
 pub use budget::Budget;
 pub use keys::word;
+pub use slopes::{Slope, is_step};
 pub use terms::{Extent, Selection, WrittenTerm};
 pub use value::{Operand, Value, var_name};
 
@@ -33,6 +37,11 @@ pub struct Evaluator<'a> {
     values: Vec<Option<Value>>,
     /// Unknown until the domain is.
     pub dim: Option<usize>,
+    pub is_axisymmetric: bool,
+    pub unknowns: Vec<Unknown>,
+    pub slopes: slopes::Slopes,
+    /// The point of each `Symbol::Delta`.
+    pub deltas: Vec<(Vec<f64>, Span)>,
     /// What each `Var::Term` stands for.
     pub terms: Vec<WrittenTerm>,
     /// Everything that was differentiated, and so must not jump.
@@ -49,6 +58,10 @@ impl<'a> Evaluator<'a> {
             sources,
             values: vec![None; program.definitions.len()],
             dim: None,
+            is_axisymmetric: false,
+            unknowns: vec![Unknown::u()],
+            slopes: slopes::Slopes::default(),
+            deltas: Vec::new(),
             terms: Vec::new(),
             differentiated: Vec::new(),
             budget: Budget::default(),
@@ -78,7 +91,7 @@ impl<'a> Evaluator<'a> {
             (Role::Param, _) if matches!(operand.value, Value::Shape(_) | Value::Range(..)) => Err(operand
                 .is_not("a number or a vector")
                 .help("name it with `let`, and make its numbers params")),
-            (Role::Param, _) => operand.constants().map(|_| operand.value),
+            (Role::Param, _) => operand.constant_entries().map(|_| operand.value),
             (Role::Data, "domain") => operand.shape().map(Value::Shape),
             (Role::Data | Role::Goal, _) => operand.scalar().map(|_| operand.value),
             (Role::Let, _) => Ok(operand.value),
@@ -117,11 +130,8 @@ impl<'a> Evaluator<'a> {
             Kind::Name(name) => self.named(name, node.span, scope),
             Kind::Call(name, arguments) => self.call(name, arguments, node.span, scope),
             Kind::List(items) if items.is_empty() => Err(Fault::new(node.span, "a vector cannot be empty")),
-            Kind::List(items) => items
-                .iter()
-                .map(|item| self.operand(item, scope)?.scalar())
-                .collect::<Outcome<_>>()
-                .map(Value::Vector),
+            Kind::List(items) => matrices::list(&self.operands(items, scope)?),
+            Kind::Index(whole, indices) => self.component(whole, indices, scope),
             Kind::Range(ends) => Ok(Value::Range(
                 self.operand(&ends[0], scope)?.constant()?,
                 self.operand(&ends[1], scope)?.constant()?,
@@ -133,6 +143,14 @@ impl<'a> Evaluator<'a> {
             }
             Kind::If(branches, otherwise) => self.conditional(branches, otherwise, scope),
         }
+    }
+
+    fn operands(&mut self, nodes: &[Node], scope: Scope) -> Outcome<Vec<Operand>> {
+        nodes.iter().map(|node| self.operand(node, scope)).collect()
+    }
+
+    fn component(&mut self, whole: &Node, indices: &[Node], scope: Scope) -> Outcome<Value> {
+        matrices::component(&self.operand(whole, scope)?, &self.operands(indices, scope)?)
     }
 
     fn named(&mut self, name: &str, span: Span, scope: Scope) -> Outcome<Value> {
@@ -150,6 +168,7 @@ impl<'a> Evaluator<'a> {
             Constant::Default(number) => Value::Scalar(number.into()),
             Constant::Solution => Value::Scalar(Field::U.value().into()),
             Constant::Boundary => Value::Condition(1.0.into()),
+            Constant::Identity => matrices::identity(self.matrix_size(span)?),
             Constant::Dimension => Value::Scalar((self.dimension(span)? as f64).into()),
             Constant::Position => vector(Var::X, self.dimension(span)?),
             Constant::Normal => vector(Var::Normal, self.dimension(span)?),

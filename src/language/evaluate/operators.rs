@@ -59,6 +59,10 @@ impl Evaluator<'_> {
                     "write `dot(a, b)` for the scalar product, or `a*b` to multiply element by element",
                 ))
             }
+            (Operator::VectorMultiply, Value::Matrix(_), Value::Matrix(_)) => {
+                Err(Fault::new(span, "this product of two matrices is ambiguous")
+                    .help("write `dot(A, B)`, `inner(A, B)`, or `A*B` to multiply element by element"))
+            }
             (Operator::Add, ..) => self.elementwise(&left, &right, |a, b| a + b),
             (Operator::Subtract, ..) => self.elementwise(&left, &right, |a, b| a - b),
             (Operator::Divide, ..) => self.elementwise(&left, &right, |a, b| a / b),
@@ -75,7 +79,7 @@ impl Evaluator<'_> {
                 base.value = self.elementwise(&base, &exponent, |a, b| a.pow(b))?;
             }
             if *negated {
-                base.value = map(&base, |a| -a)?;
+                base.value = base.map(|a| -a)?;
             }
             exponent = Some(base);
         }
@@ -111,7 +115,7 @@ impl Evaluator<'_> {
         Ok(result.value)
     }
 
-    /// A number stands for a vector of its copies.
+    /// A number stands for a vector or matrix of its copies.
     pub(super) fn elementwise(
         &mut self,
         a: &Operand,
@@ -119,19 +123,28 @@ impl Evaluator<'_> {
         f: impl Fn(&Expr, &Expr) -> Expr,
     ) -> Outcome<Value> {
         self.budget.spend(a.value.size().max(b.value.size()), b.span)?;
+        let pairs = |left: &[Expr], right: &[Expr]| left.iter().zip(right).map(|(a, b)| f(a, b)).collect();
         match (&a.value, &b.value) {
-            (Value::Vector(left), Value::Vector(right)) if left.len() != right.len() => {
-                Err(self.lengths_differ(a, b))
+            (Value::Vector(left), Value::Vector(right)) if left.len() == right.len() => {
+                Ok(Value::Vector(pairs(left, right)))
             }
-            (Value::Vector(left), Value::Vector(right)) => {
-                Ok(Value::Vector(left.iter().zip(right).map(|(a, b)| f(a, b)).collect()))
+            (Value::Matrix(left), Value::Matrix(right)) if a.value.kind() == b.value.kind() => {
+                Ok(Value::Matrix(left.iter().zip(right).map(|(left, right)| pairs(left, right)).collect()))
             }
-            (Value::Vector(_), _) => b.scalar().and_then(|b| map(a, |a| f(a, &b))),
-            _ => a.scalar().and_then(|a| map(b, |b| f(&a, b))),
+            (Value::Vector(_) | Value::Matrix(_), Value::Vector(_) | Value::Matrix(_)) => {
+                Err(self.sizes_differ(a, b))
+            }
+            (Value::Vector(_) | Value::Matrix(_), _) => b.scalar().and_then(|b| a.map(|a| f(a, &b))),
+            _ => a.scalar().and_then(|a| b.map(|b| f(&a, b))),
         }
     }
 
-    pub(super) fn lengths_differ(&self, a: &Operand, b: &Operand) -> Fault {
+    pub(super) fn sizes_differ(&self, a: &Operand, b: &Operand) -> Fault {
+        if [a, b].iter().any(|operand| matches!(operand.value, Value::Matrix(_))) {
+            let cause = format!("these sizes do not fit: {} and {}", a.value.kind(), b.value.kind());
+            let help = "operators act element by element; `dot(A, v)` applies a matrix to a vector";
+            return Fault::new(a.span, cause).also(b.span, "").help(help);
+        }
         let cause =
             format!("these vectors have different lengths, {} and {}", a.value.size(), b.value.size());
         let longer = if a.value.size() > b.value.size() { a } else { b };
@@ -139,13 +152,6 @@ impl Evaluator<'_> {
             help: decimal_comma_help(self.text(longer.span)),
             ..Fault::new(a.span, cause).also(b.span, "")
         }
-    }
-}
-
-pub fn map(operand: &Operand, f: impl Fn(&Expr) -> Expr) -> Outcome<Value> {
-    match &operand.value {
-        Value::Vector(items) => Ok(Value::Vector(items.iter().map(f).collect())),
-        _ => Ok(Value::Scalar(f(&operand.scalar()?))),
     }
 }
 

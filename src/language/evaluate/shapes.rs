@@ -26,15 +26,49 @@ pub fn cuboid(mut arguments: Arguments) -> Outcome<Value> {
 
 pub fn ball(mut arguments: Arguments) -> Outcome<Value> {
     let [center, radius, dim] = arguments.options(["center", "radius", "dim"])?;
-    let [radius] = radii(&arguments, [("radius", radius)], "disc(center = [0, 0], radius = 1)")?;
-    validated(Shape::Ball { center: centre(center, dim)?, radius }, arguments.span)
+    let [radius] = required(&arguments, [("radius", radius)], "disc(center = [0, 0], radius = 1)")?;
+    validated(Shape::Ball { center: centre(center, dim)?, radius: radius.constant()? }, arguments.span)
 }
 
 pub fn annulus(mut arguments: Arguments) -> Outcome<Value> {
     let [center, inner, outer, dim] = arguments.options(["center", "inner", "outer", "dim"])?;
     let [inner, outer] =
-        radii(&arguments, [("inner", inner), ("outer", outer)], "annulus(inner = 1, outer = 2)")?;
+        required(&arguments, [("inner", inner), ("outer", outer)], "annulus(inner = 1, outer = 2)")?;
+    let (inner, outer) = (inner.constant()?, outer.constant()?);
     validated(Shape::Annulus { center: centre(center, dim)?, inner, outer }, arguments.span)
+}
+
+pub fn ellipsoid(mut arguments: Arguments) -> Outcome<Value> {
+    let [center, radii] = arguments.options(["center", "radii"])?;
+    let [radii] = required(&arguments, [("radii", radii)], "ellipse(center = [0, 0], radii = [2, 1])")?;
+    let radii = radii.constants()?;
+    let center = match center {
+        Some(center) if center.value.size() != radii.len() => {
+            return Err(center.is_not(&format!("a vector of {}, as `radii` is", radii.len())));
+        }
+        Some(center) => center.constants()?,
+        None => vec![0.0; radii.len()],
+    };
+    validated(Shape::Ellipsoid { center, radii }, arguments.span)
+}
+
+pub fn cylinder(mut arguments: Arguments) -> Outcome<Value> {
+    let [from, to, radius] = arguments.options(["from", "to", "radius"])?;
+    let form = "cylinder(from = [0, 0, 0], to = [0, 0, 2], radius = 1)";
+    let [from, to, radius] = required(&arguments, [("from", from), ("to", to), ("radius", radius)], form)?;
+    let end = |end: &Operand| <[f64; 3]>::try_from(end.constants()?).map_err(|_| end.is_not("a vector of 3"));
+    validated(
+        Shape::Cylinder { from: end(&from)?, to: end(&to)?, radius: radius.constant()? },
+        arguments.span,
+    )
+}
+
+pub fn extrusion(mut arguments: Arguments) -> Outcome<Value> {
+    let [section, height] = arguments.exactly()?;
+    let Value::Range(from, to) = height.value else {
+        return Err(height.is_not("a range").help("write `extrude(SHAPE, 0..2)`"));
+    };
+    validated(Shape::Extrusion { section: Box::new(section.shape()?), from, to }, arguments.span)
 }
 
 pub fn polygon(mut arguments: Arguments) -> Outcome<Value> {
@@ -87,26 +121,27 @@ pub fn size(shape: &Shape) -> (usize, usize) {
             let (a, b) = (size(a), size(b));
             (a.0 + b.0, a.1 + b.1)
         }
+        Shape::Extrusion { section, .. } => size(section),
         Shape::Polygon(vertices) => (1, vertices.len()),
         _ => (1, 0),
     }
 }
 
-fn radii<const N: usize>(
+/// Arguments that must all be given, by name.
+fn required<const N: usize>(
     arguments: &Arguments,
     given: [(&str, Option<Operand>); N],
     form: &str,
-) -> Outcome<[f64; N]> {
+) -> Outcome<[Operand; N]> {
     let fault =
         |span, cause: String| arguments.miscounted(Fault::new(span, cause).help(format!("write `{form}`")));
     if let Some(unnamed) = arguments.positional.first() {
         return Err(fault(unnamed.span, "this argument needs a name".into()));
     }
-    let mut radii = [0.0; N];
-    for (radius, (name, operand)) in radii.iter_mut().zip(given) {
-        *radius = operand.ok_or_else(|| fault(arguments.span, format!("`{name}` is missing")))?.constant()?;
+    match given.iter().find(|(_, operand)| operand.is_none()) {
+        Some((name, _)) => Err(fault(arguments.span, format!("`{name}` is missing"))),
+        None => Ok(given.map(|(_, operand)| operand.expect("none is missing"))),
     }
-    Ok(radii)
 }
 
 fn centre(center: Option<Operand>, dim: Option<Operand>) -> Outcome<Vec<f64>> {

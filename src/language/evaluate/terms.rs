@@ -1,8 +1,8 @@
-//! The integrals and point values that goals are made of.
+//! The integrals and point values that goals are made of, and point sources.
 
 use super::arguments::Arguments;
 use super::{Evaluator, Operand, Value};
-use crate::expr::{Expr, Var};
+use crate::expr::{Expr, Symbol, Var};
 use crate::geometry::Selector;
 use crate::language::fault::{Fault, Outcome, Span};
 use crate::settings::limits::TERMS;
@@ -58,11 +58,13 @@ impl Evaluator<'_> {
                 .help("to take a part of the boundary, multiply by `inside(SHAPE)`"));
             }
         };
-        let mut value = self.term(integrand.scalar()?, extent.clone(), arguments.span)?;
-        if average {
-            value = value / self.term(1.0.into(), extent, arguments.span)?;
+        let span = arguments.span;
+        let value = integrand.try_map(|entry| self.term(entry.clone(), extent.clone(), span))?;
+        if !average {
+            return Ok(value);
         }
-        Ok(Value::Scalar(value))
+        let measure = self.term(1.0.into(), extent, span)?;
+        Operand { value, span }.map(|integral| integral / &measure)
     }
 
     fn over(&mut self, over: &Operand) -> Outcome<Extent> {
@@ -91,22 +93,55 @@ impl Evaluator<'_> {
         Ok(Selection { selector, span: on.span })
     }
 
-    pub(super) fn point_value(&mut self, mut arguments: Arguments) -> Outcome<Value> {
+    /// `u(0.5, 0.5)`, where `field` is what `u` stands for.
+    pub(super) fn point_value(&mut self, field: Value, mut arguments: Arguments) -> Outcome<Value> {
         arguments.options([])?;
-        let hint = |fault: Fault| {
-            fault.help("`u(0.5, 0.5)` is the value at one point; write `u` alone for the solution")
-        };
-        let point = match &arguments.positional[..] {
+        let hint = "`u(0.5, 0.5)` is the value at one point; write `u` alone for the solution";
+        let point = self.point(&arguments.positional, &arguments, hint)?;
+        self.at_point(&Operand { value: field, span: arguments.span }, point, arguments.span)
+    }
+
+    pub(super) fn value_at(&mut self, mut arguments: Arguments) -> Outcome<Value> {
+        let hint = "write `value(diff(u, x), at = [0.5, 0.5])`";
+        let [at] = arguments.options(["at"])?;
+        let at = at.ok_or_else(|| Fault::new(arguments.span, "`at` is missing").help(hint))?;
+        let ([operand], point) = (arguments.exactly()?, self.point(&[at], &arguments, hint)?);
+        self.at_point(&operand, point, arguments.span)
+    }
+
+    fn at_point(&mut self, operand: &Operand, point: Vec<f64>, span: Span) -> Outcome<Value> {
+        operand.try_map(|entry| self.term(entry.clone(), Extent::Point(point.clone()), span))
+    }
+
+    pub(super) fn delta(&mut self, mut arguments: Arguments) -> Outcome<Value> {
+        arguments.options([])?;
+        let hint = "`delta([0.3, 0.4])` is a unit source at that point";
+        let point = self.point(&arguments.positional, &arguments, hint)?;
+        if self.deltas.len() == TERMS {
+            let cause = format!("there are more point sources than the limit of {TERMS}");
+            return Err(Fault::new(arguments.span, cause));
+        }
+        self.deltas.push((point, arguments.span));
+        Ok(Value::Scalar(Var::Symbol(Symbol::Delta(self.deltas.len() - 1)).into()))
+    }
+
+    /// From one vector, or from its coordinates.
+    fn point(&self, operands: &[Operand], call: &Arguments, hint: &str) -> Outcome<Vec<f64>> {
+        let point = match operands {
             [only] => only.constants(),
             several => several.iter().map(Operand::constant).collect(),
         };
-        let (point, dim) = (point.map_err(hint)?, self.dimension(arguments.span)?);
-        if point.len() != dim {
-            let cause =
-                format!("this point has dimension {}, but the domain has dimension {dim}", point.len());
-            return Err(arguments.miscounted(Fault::new(arguments.span, cause)));
+        let point = point.map_err(|fault| {
+            if fault.help.is_some() && operands.len() == 1 { fault } else { fault.help(hint) }
+        })?;
+        match self.dimension(call.span)? {
+            dim if dim == point.len() => Ok(point),
+            dim => {
+                let cause =
+                    format!("this point has dimension {}, but the domain has dimension {dim}", point.len());
+                Err(call.miscounted(Fault::new(call.span, cause)))
+            }
         }
-        self.term(1.0.into(), Extent::Point(point), arguments.span).map(Value::Scalar)
     }
 
     fn term(&mut self, integrand: Expr, extent: Extent, span: Span) -> Outcome<Expr> {

@@ -1,4 +1,4 @@
-use crate::expr::{Expr, Field, Var};
+use crate::expr::{Derivative, Expr, Symbol, Var};
 use crate::geometry::Shape;
 use crate::language::fault::{Fault, Outcome, Span};
 
@@ -9,6 +9,8 @@ pub enum Value {
     /// It serves as the number 1 or 0 too.
     Condition(Expr),
     Vector(Vec<Expr>),
+    /// By rows.
+    Matrix(Vec<Vec<Expr>>),
     Range(f64, f64),
     Shape(Shape),
 }
@@ -21,10 +23,30 @@ pub struct Operand {
 }
 
 impl Value {
+    /// One row of one entry is a number, as a gradient's gradient is in one dimension.
+    pub fn of_rows(mut rows: Vec<Vec<Expr>>) -> Self {
+        match (rows.len(), rows[0].len()) {
+            (1, 1) => Self::Scalar(rows.remove(0).remove(0)),
+            _ => Self::Matrix(rows),
+        }
+    }
+
+    pub fn kind(&self) -> String {
+        match self {
+            Self::Scalar(_) => "a number".into(),
+            Self::Condition(_) => "a condition".into(),
+            Self::Vector(items) => format!("a vector of {}", items.len()),
+            Self::Matrix(rows) => format!("a matrix of {} by {}", rows.len(), rows[0].len()),
+            Self::Range(..) => "a range".into(),
+            Self::Shape(_) => "a shape".into(),
+        }
+    }
+
     /// The work of copying it.
     pub fn size(&self) -> usize {
         match self {
             Self::Vector(items) => items.len(),
+            Self::Matrix(rows) => rows.len() * rows[0].len(),
             Self::Shape(shape) => {
                 let (shapes, vertices) = super::shapes::size(shape);
                 shapes * shape.dim() + vertices
@@ -35,15 +57,12 @@ impl Value {
 }
 
 impl Operand {
+    pub fn number(expr: &Expr, span: Span) -> Self {
+        Self { value: Value::Scalar(expr.clone()), span }
+    }
+
     pub fn is_not(&self, wanted: &str) -> Fault {
-        let found = match &self.value {
-            Value::Scalar(_) => "a number".into(),
-            Value::Condition(_) => "a condition".into(),
-            Value::Vector(items) => format!("a vector of {}", items.len()),
-            Value::Range(..) => "a range".into(),
-            Value::Shape(_) => "a shape".into(),
-        };
-        Fault::new(self.span, format!("expected {wanted}, and found {found}"))
+        Fault::new(self.span, format!("expected {wanted}, and found {}", self.value.kind()))
     }
 
     /// A vector of one passes too, as the gradient does in one dimension.
@@ -54,6 +73,9 @@ impl Operand {
             Value::Vector(_) => {
                 Err(self.is_not("a number").help("`sum`, `prod`, `norm` and `dot` reduce a vector"))
             }
+            Value::Matrix(_) => Err(self
+                .is_not("a number")
+                .help("`trace`, `inner` and `A[1, 2]` give a number from a matrix")),
             Value::Shape(_) => {
                 Err(self.is_not("a number").help("`inside(SHAPE)` is 1 in a shape and 0 outside"))
             }
@@ -75,14 +97,42 @@ impl Operand {
     pub fn vector(&self) -> Outcome<Vec<Expr>> {
         match &self.value {
             Value::Vector(items) => Ok(items.clone()),
+            Value::Matrix(_) => Err(self.is_not("a vector")),
             _ => Ok(vec![self.scalar()?]),
         }
+    }
+
+    /// A number passes as a matrix of one entry.
+    pub fn matrix(&self) -> Outcome<Vec<Vec<Expr>>> {
+        match &self.value {
+            Value::Matrix(rows) => Ok(rows.clone()),
+            _ => Ok(vec![vec![self.scalar().map_err(|_| self.is_not("a matrix"))?]]),
+        }
+    }
+
+    /// Those of a number, a vector or a matrix, row after row.
+    pub fn entries(&self) -> Outcome<Vec<Expr>> {
+        if let Value::Matrix(rows) = &self.value { Ok(rows.concat()) } else { self.vector() }
+    }
+
+    /// `f` of each entry.
+    pub fn try_map(&self, mut f: impl FnMut(&Expr) -> Outcome<Expr>) -> Outcome<Value> {
+        let mut row = |items: &Vec<Expr>| items.iter().map(&mut f).collect::<Outcome<Vec<Expr>>>();
+        match &self.value {
+            Value::Vector(items) => row(items).map(Value::Vector),
+            Value::Matrix(rows) => rows.iter().map(row).collect::<Outcome<_>>().map(Value::Matrix),
+            _ => f(&self.scalar()?).map(Value::Scalar),
+        }
+    }
+
+    pub fn map(&self, f: impl Fn(&Expr) -> Expr) -> Outcome<Value> {
+        self.try_map(|entry| Ok(f(entry)))
     }
 
     pub fn shape(&self) -> Outcome<Shape> {
         match &self.value {
             Value::Shape(shape) => Ok(shape.clone()),
-            _ => Err(self.is_not("a shape").help("the shapes are `box`, `disc`, `annulus` and `polygon`")),
+            _ => Err(self.is_not("a shape").help("such as `box(0..1, 0..1)` or `disc(radius = 1)`")),
         }
     }
 
@@ -92,6 +142,10 @@ impl Operand {
 
     pub fn constants(&self) -> Outcome<Vec<f64>> {
         self.vector()?.iter().map(|item| self.finite(item)).collect()
+    }
+
+    pub fn constant_entries(&self) -> Outcome<Vec<f64>> {
+        self.entries()?.iter().map(|entry| self.finite(entry)).collect()
     }
 
     pub fn whole(&self) -> Outcome<Option<f64>> {
@@ -116,8 +170,10 @@ pub fn var_name(var: Var) -> &'static str {
     match var {
         Var::X(_) => "the position",
         Var::Normal(_) => "the normal",
-        _ if var == Field::U.dn() => "`dn(u)`",
-        Var::Field(..) => "`u`",
+        Var::Field(_, Derivative::Dn) => "a normal derivative",
+        Var::Field(..) => "the solution",
+        Var::Symbol(Symbol::Slope(_)) => "a derivative",
+        Var::Symbol(Symbol::Delta(_)) => "`delta`",
         Var::Number(_) => "an unknown number",
         Var::Term(_) => "an integral or a point value",
     }

@@ -1,6 +1,6 @@
 //! Why the grammar stopped, in the terms of what people meant to write.
 
-use super::{Reader, Rule, is_letter, leading_word};
+use super::{Label, Reader, Rule, is_letter, leading_word};
 use crate::language::fault::{Fault, Outcome, Span};
 
 /// Signs from other notations, and what a script has for them.
@@ -19,7 +19,7 @@ const FOREIGN: [(&str, &str); 18] = [
     ("√", "write `sqrt(a)`"),
     ("∇", "write `grad(a)`, `div(v)` or `laplace(a)`"),
     ("∆", "write `laplace(a)`"),
-    ("∂", "write `dot([1, 0], grad(a))` for a partial derivative, and `dn(a)` for the normal one"),
+    ("∂", "write `diff(a, x)` for a partial derivative, and `dn(a)` for the normal one"),
     ("∫", "write `integral(a)`"),
     ("∖", "write `A - B`"),
     ("{", "group with round brackets, as in `exp(-x)` or `x^(a + b)`"),
@@ -203,8 +203,6 @@ impl Stop<'_> {
             return self.fault("an operator such as `*` is missing here", help);
         }
         match token {
-            "[" if self.after_value() => self
-                .fault("a vector cannot be indexed", "take a component with `dot`, as in `dot([1, 0], v)`"),
             "=" if self.after_value() => self.fault("`=` cannot stand here", "to compare, write `==`"),
             "(" if self.expects(Rule::equals_sign) => {
                 let help =
@@ -256,7 +254,14 @@ impl Stop<'_> {
         };
         let fault = Fault::new(self.place, format!("expected {wanted}, and found {found}"));
         match self.line.split_whitespace().collect::<Vec<_>>()[..] {
-            [first] if wanted == "`=`" => fault.suggest(first, ["param", "let", "goal", "equation"]),
+            [first] if wanted == "`=`" => {
+                let labels = Label::ALL.map(Label::word);
+                match labels.iter().find(|label| label.eq_ignore_ascii_case(first)) {
+                    Some(label) => fault.help(format!("write `{label}: … = …`")),
+                    None => fault
+                        .suggest(first, labels.iter().map(String::as_str).chain(["param", "let", "goal"])),
+                }
+            }
             _ => fault,
         }
     }

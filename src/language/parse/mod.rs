@@ -11,7 +11,7 @@ use pest::error::{ErrorVariant, InputLocation};
 use super::fault::{Fault, Faults, Outcome, Span};
 use crate::settings::limits::SCRIPT_BYTES;
 pub use mistakes::decimal_comma_help;
-pub use syntax::{Argument, Comparison, Kind, Name, Node, Operator, Relation, Statement};
+pub use syntax::{Argument, Comparison, Kind, Label, Name, Node, Operator, Relation, Statement};
 pub use tree::normalised;
 
 #[derive(pest_derive::Parser)]

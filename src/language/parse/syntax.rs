@@ -14,10 +14,26 @@ pub enum Statement {
     Param(Name, Node),
     Let(Name, Vec<Name>, Node),
     Goal(Name, Node),
-    Equation(Relation),
+    Line(Label, Relation),
     On(Node, Relation),
     Block(Name, Vec<(Name, Node)>),
     Entry(Name, Node),
+}
+
+/// The word before the colon of a line `WORD: left = right`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Label {
+    Equation,
+    Guess,
+    Require,
+}
+
+impl Label {
+    pub const ALL: [Self; 3] = [Self::Equation, Self::Guess, Self::Require];
+
+    pub fn word(self) -> String {
+        format!("{self:?}").to_lowercase()
+    }
 }
 
 /// `left = right`
@@ -46,6 +62,8 @@ pub enum Kind {
     Name(String),
     Call(Name, Vec<Argument>),
     List(Vec<Node>),
+    /// A vector or matrix, and which component.
+    Index(Box<Node>, Vec<Node>),
     Range(Box<[Node; 2]>),
     /// Operators of one precedence, applied from the left.
     Chain(Box<Node>, Vec<(Operator, Node)>),
@@ -93,6 +111,7 @@ impl Node {
             Kind::Number(_) | Kind::Text(_) | Kind::Name(_) => Vec::new(),
             Kind::Call(_, arguments) => arguments.iter().map(|argument| &argument.value).collect(),
             Kind::List(items) => items.iter().collect(),
+            Kind::Index(whole, indices) => [&**whole].into_iter().chain(indices).collect(),
             Kind::Range(ends) => ends.iter().collect(),
             Kind::Chain(first, rest) => {
                 [&**first].into_iter().chain(rest.iter().map(|link| &link.1)).collect()

@@ -3,7 +3,7 @@
 use pest::iterators::Pairs;
 use unicode_normalization::UnicodeNormalization;
 
-use super::syntax::{Argument, Comparison, Kind, Name, Node, Operator, Relation, Statement};
+use super::syntax::{Argument, Comparison, Kind, Label, Name, Node, Operator, Relation, Statement};
 use super::{DOUBLE_QUOTES, Reader, Rule, SINGLE_QUOTES};
 use crate::language::fault::{Fault, Outcome, Span};
 
@@ -38,7 +38,12 @@ impl Reader<'_> {
             Rule::param => Statement::Param(self.name(&parts[0]), node(1)?),
             Rule::goal => Statement::Goal(self.name(&parts[0]), node(1)?),
             Rule::entry => Statement::Entry(self.name(&parts[0]), node(1)?),
-            Rule::equation => Statement::Equation(relation(0)?),
+            Rule::equation => Statement::Line(Label::Equation, relation(0)?),
+            Rule::labelled => {
+                let is_written = |label: &Label| label.word().eq_ignore_ascii_case(parts[0].as_str());
+                let label = Label::ALL.into_iter().find(is_written).expect("the grammar has the same labels");
+                Statement::Line(label, relation(1)?)
+            }
             Rule::condition => Statement::On(node(0)?, relation(1)?),
             Rule::definition => {
                 let list = parts.iter().filter(|part| part.as_rule() == Rule::parameters);
@@ -121,6 +126,17 @@ impl Reader<'_> {
             match part.as_rule() {
                 Rule::plus => {}
                 Rule::minus => negated = !negated,
+                Rule::index => {
+                    let (negated, whole): (bool, Node) = links.pop().expect("an index follows an atom");
+                    if matches!(whole.kind, Kind::Index(ref inner, _) if matches!(inner.kind, Kind::Index(..)))
+                    {
+                        return Err(Fault::new(self.span_of(&part), "nothing has more than two indices"));
+                    }
+                    let own = whole.span.to(self.span_of(&part));
+                    let kind = Kind::Index(Box::new(whole), self.nodes(self::parts(part))?);
+                    span = start.to(own);
+                    links.push((negated, Node { kind, span: own }));
+                }
                 _ => {
                     let operand = self.node(part)?;
                     span = start.to(operand.span);

@@ -5,6 +5,9 @@ use crate::expr::Unary;
 /// The statements `NAME = …` that are no keys.
 pub const DATA: [&str; 6] = ["domain", "f", "g", "j", "exact", "reference"];
 
+/// The statements `NAME = …` that set the scene. They define no name, so a script's own may be the same.
+pub const SCENE: [&str; 2] = ["coordinates", "periodic"];
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Constant {
     Coordinate(usize),
@@ -15,11 +18,12 @@ pub enum Constant {
     Solution,
     Normal,
     Boundary,
+    Identity,
     /// `f`, `g` or `j` where the script does not give it.
     Default(f64),
 }
 
-pub const CONSTANTS: [(&str, Constant); 14] = [
+pub const CONSTANTS: &[(&str, Constant)] = &[
     ("x", Constant::Coordinate(0)),
     ("y", Constant::Coordinate(1)),
     ("z", Constant::Coordinate(2)),
@@ -31,6 +35,7 @@ pub const CONSTANTS: [(&str, Constant); 14] = [
     ("u", Constant::Solution),
     ("normal", Constant::Normal),
     ("boundary", Constant::Boundary),
+    ("identity", Constant::Identity),
     ("f", Constant::Default(0.0)),
     ("g", Constant::Default(0.0)),
     ("j", Constant::Default(1.0)),
@@ -58,7 +63,12 @@ pub enum Function {
     Prod,
     Norm,
     Dot,
+    Inner,
+    Transpose,
+    Trace,
     Inside,
+    Diff,
+    Delta,
     Grad,
     Div,
     Laplace,
@@ -67,17 +77,21 @@ pub enum Function {
     Ball,
     Annulus,
     Polygon,
+    Ellipsoid,
+    Cylinder,
+    Extrude,
     Integral,
     Average,
     PointValue,
+    ValueAt,
     Linspace,
     Logspace,
 }
 
 #[rustfmt::skip]
-pub const FUNCTIONS: [(&str, Function); 43] = {
+pub const FUNCTIONS: &[(&str, Function)] = {
     use {Function::*, Unary::*};
-    [
+    &[
         ("sin", Elementwise(Sin)), ("cos", Elementwise(Cos)), ("tan", Elementwise(Tan)),
         ("asin", Elementwise(Asin)), ("acos", Elementwise(Acos)), ("atan", Elementwise(Atan)),
         ("sinh", Elementwise(Sinh)), ("cosh", Elementwise(Cosh)), ("tanh", Elementwise(Tanh)),
@@ -86,9 +100,11 @@ pub const FUNCTIONS: [(&str, Function); 43] = {
         ("sign", Elementwise(Sign)), ("floor", Elementwise(Floor)), ("erf", Elementwise(Erf)),
         ("log10", Log10), ("atan2", Atan2), ("min", Min), ("max", Max),
         ("sum", Sum), ("prod", Prod), ("norm", Norm), ("dot", Dot), ("inside", Inside),
-        ("grad", Grad), ("div", Div), ("laplace", Laplace), ("dn", Dn),
+        ("grad", Grad), ("div", Div), ("laplace", Laplace), ("dn", Dn), ("diff", Diff), ("delta", Delta),
+        ("inner", Inner), ("transpose", Transpose), ("trace", Trace),
         ("box", Box), ("disc", Ball), ("disk", Ball), ("ball", Ball), ("annulus", Annulus), ("polygon", Polygon),
-        ("integral", Integral), ("average", Average), ("u", PointValue),
+        ("ellipse", Ellipsoid), ("ellipsoid", Ellipsoid), ("cylinder", Cylinder), ("extrude", Extrude),
+        ("integral", Integral), ("average", Average), ("value", ValueAt), ("u", PointValue),
         ("linspace", Linspace), ("logspace", Logspace), ("Δ", Laplace),
     ]
 };
@@ -110,15 +126,22 @@ pub fn translation(name: &str) -> Option<&'static str> {
         "pow" | "power" => "a^b",
         "sgn" => "sign(a)",
         "where" | "heaviside" | "step" => "if … then … else …",
-        "laplacian" | "lap" | "δu" | "u_xx" | "u_yy" | "uxx" | "uyy" => "laplace(u)",
-        "u_x" | "ux" | "dx" => "dot([1, 0], grad(u))",
-        "u_y" | "uy" | "dy" => "dot([0, 1], grad(u))",
+        "laplacian" | "lap" | "δu" => "laplace(u)",
+        "u_x" | "ux" | "dx" => "diff(u, x)",
+        "u_y" | "uy" | "dy" => "diff(u, y)",
+        "u_xx" | "uxx" => "diff(u, x, x)",
+        "u_xy" | "uxy" => "diff(u, x, y)",
+        "u_yy" | "uyy" => "diff(u, y, y)",
+        "tr" => "trace(A)",
+        "eye" => "identity",
+        "dirac" | "δ" => "delta([0.5, 0.5])",
         "gradient" | "nabla" => "grad(a)",
         "divergence" => "div(v)",
         "mean" | "avg" => "average(u)",
         "int" | "integrate" => "integral(u)",
         "circle" | "sphere" => "disc(radius = 1)",
-        "rectangle" | "rect" | "square" | "cube" | "interval" => "box(0..1, 0..1)",
+        "rectangle" | "rect" | "square" | "cube" => "box(0..1, 0..1)",
+        "interval" | "segment" => "box(0..1)",
         "triangle" => "polygon([0, 0], [1, 0], [0, 1])",
         "r" => "let r = norm(pos)",
         _ => return None,

@@ -7,12 +7,12 @@ use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use super::fault::{Fault, Faults, Outcome, Span};
-use super::parse::{Name, Node, Relation, Statement};
+use super::parse::{Label, Name, Node, Relation, Statement};
 use crate::settings::keys::{BLOCKS, KEYS, Key, split};
 use crate::settings::limits::LINES;
 #[cfg(test)]
 pub use builtin::FUNCTIONS;
-pub use builtin::{Constant, DATA, Function};
+pub use builtin::{Constant, DATA, Function, SCENE};
 pub use order::{Dependencies, Meaning};
 
 #[derive(Clone, Debug, Default)]
@@ -20,7 +20,9 @@ pub struct Program {
     /// In the script's order.
     pub definitions: Vec<Arc<Definition>>,
     index: Arc<HashMap<String, usize>>,
-    pub equation: Option<Arc<Relation>>,
+    /// Those of [`SCENE`] that the script gives.
+    pub scene: BTreeMap<&'static str, Arc<Entry>>,
+    pub lines: Vec<(Label, Arc<Relation>)>,
     /// Each `on` line's selector and condition.
     pub conditions: Vec<Arc<(Node, Relation)>>,
     /// By full name.
@@ -72,13 +74,10 @@ impl Program {
                     program.conditions.push(Arc::new((selector, condition)));
                     Ok(())
                 }
-                Statement::Equation(equation) => match &program.equation {
-                    Some(first) => Err(twice("the equation", equation.span(), first.span())),
-                    None => {
-                        program.equation = Some(Arc::new(equation));
-                        Ok(())
-                    }
-                },
+                Statement::Line(label, relation) => {
+                    program.lines.push((label, Arc::new(relation)));
+                    Ok(())
+                }
                 Statement::Block(block, entries) if block.text.eq_ignore_ascii_case("sweep") => {
                     swept.extend(entries);
                     Ok(())
@@ -110,6 +109,14 @@ impl Program {
     /// The positions of the definitions with this role.
     pub fn all(&self, role: Role) -> impl Iterator<Item = usize> {
         (0..self.definitions.len()).filter(move |&i| self.definitions[i].role == role)
+    }
+
+    pub fn labelled(&self, label: Label) -> impl Iterator<Item = &Relation> {
+        self.lines.iter().filter(move |line| line.0 == label).map(|line| &*line.1)
+    }
+
+    pub fn has(&self, label: Label) -> bool {
+        self.labelled(label).next().is_some()
     }
 
     pub fn name_of(&self, target: Target) -> &str {
@@ -148,7 +155,7 @@ impl Program {
                 _ if DATA.contains(&text) || KEYS.iter().any(|key| key.name == text) => {
                     Some(format!("write `{text} = …` alone, or choose another name"))
                 }
-                None | Some(Constant::E | Constant::Boundary) => None,
+                None | Some(Constant::E | Constant::Boundary | Constant::Identity) => None,
                 Some(_) => Some("choose another name".into()),
             };
             if let Some(help) = help {
@@ -186,13 +193,19 @@ impl Program {
         if let Some(key) = Key::named(&lower) {
             return self.give(key, name.span, value);
         }
+        if let Some(known) = SCENE.into_iter().find(|known| *known == lower) {
+            return match self.scene.insert(known, Arc::new(Entry { name: name.span, value })) {
+                Some(first) => Err(twice(&format!("`{known}`"), name.span, first.name)),
+                None => Ok(()),
+            };
+        }
         let text = &name.text;
         let fault = Fault::new(name.span, format!("`{text}` is no statement or key"));
         let fault = match lower.as_str() {
             "u" => fault.help("write `exact = …` for the true solution, or `g = …` for its boundary values"),
             _ => fault.help(format!("to define a name, write `let {text} = …` or `param {text} = …`")),
         };
-        let known = DATA.into_iter().chain(KEYS.iter().map(|key| key.name.as_str()));
+        let known = DATA.into_iter().chain(SCENE).chain(KEYS.iter().map(|key| key.name.as_str()));
         let fault = in_other_block(fault.suggest(text, known), text);
         // Its uses are then no faults of their own.
         self.define(Role::Let, name, Vec::new(), value).ok();
@@ -244,7 +257,11 @@ impl Program {
     }
 
     fn check_counts(&self) -> Outcome<()> {
+        if let [first, second] = self.labelled(Label::Equation).take(2).collect::<Vec<_>>()[..] {
+            return Err(twice("the equation", second.span(), first.span()));
+        }
         let goal = self.all(Role::Goal).nth(LINES).map(|i| (self.definitions[i].name.span, "goals"));
+        let goal = goal.or(self.lines.get(LINES).map(|line| (line.1.span(), "other lines with a colon")));
         match self.conditions.get(LINES).map(|line| (line.0.span, "`on` lines")).or(goal) {
             Some((span, what)) => {
                 Err(Fault::new(span, format!("there are more {what} than the limit of {LINES}")))

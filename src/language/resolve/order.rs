@@ -51,7 +51,7 @@ impl Program {
         let own = own.map(|definition| definition.name.text.as_str());
         if called {
             let fault = Fault::new(span, format!("there is no function `{name}`"));
-            return translated(fault.suggest(name, own.chain(FUNCTIONS.map(|entry| entry.0))), name);
+            return translated(fault.suggest(name, own.chain(FUNCTIONS.iter().map(|entry| entry.0))), name);
         }
         let fault = Fault::new(span, format!("`{name}` is not defined"));
         let is_value = |part: &str| self.position(part).is_some() || Constant::named(part).is_some();
@@ -60,7 +60,7 @@ impl Program {
             Some((a, b)) => fault.help(format!("to multiply, write `{a}*{b}`")),
             None => fault.help(format!("define it with `let {name} = …` or `param {name} = …`")),
         };
-        translated(fault.suggest(name, own.chain(CONSTANTS.map(|entry| entry.0))), name)
+        translated(fault.suggest(name, own.chain(CONSTANTS.iter().map(|entry| entry.0))), name)
     }
 
     /// The definitions that `node` names.
@@ -109,7 +109,7 @@ fn translated(fault: Fault, name: &str) -> Fault {
 /// For each definition, those that it uses.
 pub struct Dependencies {
     uses: Vec<Vec<usize>>,
-    /// Those that the equation and the `on` lines use.
+    /// Those that the other lines use.
     pub of_lines: Vec<usize>,
 }
 
@@ -118,8 +118,14 @@ impl Dependencies {
     pub fn new(program: &Program, faults: &mut Faults) -> Self {
         let uses = program.definitions.iter().map(|d| program.uses(&d.body, &d.parameters, faults)).collect();
         let conditions = program.conditions.iter().flat_map(|line| [&line.0, &line.1.left, &line.1.right]);
-        let lines =
-            program.equation.iter().flat_map(|equation| [&equation.left, &equation.right]).chain(conditions);
+        let scene =
+            program.scene.iter().filter(|(name, _)| **name != "coordinates").map(|(_, entry)| &entry.value);
+        let lines = program
+            .lines
+            .iter()
+            .flat_map(|(_, line)| [&line.left, &line.right])
+            .chain(conditions)
+            .chain(scene);
         let of_lines = lines.flat_map(|node| program.uses(node, &[], faults)).collect();
         let dependencies = Self { uses, of_lines };
         if let Err(cycle) = dependencies.search(0..program.definitions.len()) {

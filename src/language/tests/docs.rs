@@ -64,7 +64,7 @@ fn reference_names_every_function() {
         .flat_map(|code| code.split(|c: char| !c.is_alphanumeric()))
         .collect();
     for (name, _) in FUNCTIONS {
-        assert!(code.contains(&name), "docs/language.md lacks `{name}`");
+        assert!(code.contains(name), "docs/language.md lacks `{name}`");
     }
 }
 

@@ -40,8 +40,9 @@ fn like_primal_copies_and_the_adjoints_keys_win() {
 
 #[test]
 fn every_value_of_every_key_has_an_effect_that_resolving_keeps() {
-    let plain = script("train { epochs = 100 }\nadjoint { width = 5 }");
     for key in KEYS.iter() {
+        let is_layout = key.name.ends_with("layout");
+        let plain = script(if is_layout { "" } else { "train { epochs = 100 }\nadjoint { width = 5 }" });
         let values = match key.kind {
             Type::Whole(..) | Type::Epochs => vec!["3", "4"],
             Type::Positive | Type::Share | Type::Factor => vec!["1/3", "0.1 + 0.2"],

@@ -168,11 +168,11 @@ fn a_case_describes_itself() {
     );
     insta::assert_snapshot!(case.unwrap().describe(), @r"
     domain    dimension 2, area 1.87434, within box(0..2, 0..1)
-    equation  -div((1 + x^2)*grad(u)) + u_x + u^3 = 1
+    equation  -div((1 + x^2)*grad(u)) + diff(u, x) + u^3 = 1
     part 1    the rest (measure 5): u = 0
     part 2    hole (measure 1.25664): u = 1
     part 3    x == 2 (measure 1): (1 + x^2)*dn(u) + 3*u = 0
     goal      heat = integral((1 + x^2)*dn(u), on = part 2)
-    goal      ratio = u(1.5, 0.5)/(integral(u)/integral(1))
+    goal      ratio = u(1.5, 0.5)*integral(1)/integral(u)
     ");
 }

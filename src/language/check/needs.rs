@@ -1,0 +1,82 @@
+//! How many conditions the equations take on a part, by Fichera's rule: one for each field that diffuses
+//! across it, and one for each other field that flows in.
+
+use super::Checker;
+use crate::expr::{Expr, Field, Var};
+use crate::geometry::Region;
+use crate::problem::{Balance, along_normal, normal_slope};
+
+/// What a field does at a part of the boundary.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Passage {
+    Diffuses,
+    FlowsIn,
+    /// At a velocity that depends on the solution, and that at first points in or not.
+    MayFlowIn(bool),
+    /// It leaves, or does not cross.
+    Free,
+}
+
+/// For each field.
+pub struct Needs(pub Vec<Passage>);
+
+impl Needs {
+    pub fn least(&self) -> usize {
+        self.0
+            .iter()
+            .filter(|p| matches!(p, Passage::Diffuses | Passage::FlowsIn | Passage::MayFlowIn(true)))
+            .count()
+    }
+
+    pub fn most(&self) -> usize {
+        self.0.iter().filter(|&&passage| passage != Passage::Free).count()
+    }
+
+    /// Whether `expr` holds fields, and only such as take no condition.
+    pub fn ignores(&self, expr: &Expr) -> bool {
+        let fields: Vec<Field> = expr.vars().into_iter().filter_map(Var::field).collect();
+        !fields.is_empty() && fields.iter().all(|field| self.0[field.index()] == Passage::Free)
+    }
+}
+
+/// The coefficients of a balance that decide a passage, in x and the normal.
+pub struct Crossing {
+    /// n·An
+    pub diffusion: Expr,
+    /// b·n
+    pub drift: Expr,
+}
+
+impl Crossing {
+    pub fn of(balance: &Balance, field: Field) -> Self {
+        let diffusion = normal_slope(&balance.normal_flux(field), field, balance.dim());
+        Self { diffusion, drift: along_normal(&balance.drift(field)) }
+    }
+}
+
+impl Checker<'_, '_> {
+    pub(super) fn needs(&self, part: usize, crossings: &[Crossing]) -> Needs {
+        let passage = |Crossing { diffusion, drift }: &Crossing| {
+            if !self.is_zero_on(diffusion, part) {
+                return Passage::Diffuses;
+            }
+            let mut drifts = self.samples.values_with(drift, Region::Part(part), |var| self.state.of(var));
+            let enters = drifts.any(|(_, drift)| drift.value < 0.0 && !drift.is_negligible());
+            let is_still =
+                || self.samples.values(drift, Region::Part(part)).all(|(_, drift)| drift.is_negligible());
+            match enters {
+                _ if drift.depends_on(Var::is_field) && !is_still() => Passage::MayFlowIn(enters),
+                true => Passage::FlowsIn,
+                false => Passage::Free,
+            }
+        };
+        Needs(crossings.iter().map(passage).collect())
+    }
+
+    /// With the unknowns at their typical values.
+    pub(super) fn is_zero_on(&self, expr: &Expr, part: usize) -> bool {
+        self.samples
+            .values_with(expr, Region::Part(part), |var| self.state.of(var))
+            .all(|(_, a)| a.is_negligible())
+    }
+}
