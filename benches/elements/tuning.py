@@ -51,7 +51,8 @@ def tune(name: str) -> Resolution:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", default=list(COURSES), help="problems (default: all)")
+    stationary = [name for name, course in COURSES.items() if course.folder != "time"]
+    parser.add_argument("names", nargs="*", default=stationary, help="problems (default: all)")
     for name in parser.parse_args().names:
         stored = json.loads(RESOLUTIONS.read_text()) if RESOLUTIONS.exists() else {}
         stored[name] = asdict(tune(name))

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from harness import accuracy, against_ngsolve, growth, random_parts, steps
+from harness import accuracy, against_ngsolve, growth, random_parts, steps, with_time
 from harness.bench import BENCHES, Bench
 from harness.courses import COURSES
 from harness.recipes import EQUAL_TIME
@@ -21,7 +21,11 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "bodies": partial(random_parts.coverage, BODIES),
     "plane": partial(against_ngsolve.race, "plane"),
     "space": partial(against_ngsolve.race, "space"),
+    "systems": partial(against_ngsolve.race, "systems"),
+    "lines": with_time.against_lines,
+    "networks": with_time.against_networks,
     "holes": growth.holes,
+    "span": growth.span,
     "race": accuracy.race,
     "equal": accuracy.equal_time,
     "fem": accuracy.finite_elements,
@@ -39,7 +43,7 @@ def arguments(cores: int) -> argparse.Namespace:
     add("--threads", type=int, default=min(2, cores), help="cores for every solver (default: 2)")
     add("--seeds", type=int, default=3, help="how many seeds (default: 3)")
     add("--budget", type=float, default=5, help="seconds of training in `equal` (default: 5)")
-    only = "the one problem for `equal` or a race with NGSolve (default: all)"
+    only = "the one problem for a section that has several (default: all)"
     add("--only", choices=[*EQUAL_TIME, *COURSES], metavar="PROBLEM", help=only)
     add("--cap", type=float, default=120, help="most training seconds in `race` (default: 120)")
     add("--parts", default="held_out", help="held_out (default), tuning, or seeds such as 3,10-19")

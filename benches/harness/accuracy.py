@@ -4,7 +4,7 @@ import math
 
 from harness.bench import Bench, Record
 from harness.recipes import EQUAL_TIME, MODULES, RACE
-from harness.table import median, number, ratio, show, spread, verdict
+from harness.table import median, number, ratio, show, spread
 
 TITLES = {
     "case1": "Case 1",
@@ -19,9 +19,9 @@ NO_TOLERANCE = 1e-13
 
 def race(bench: Bench) -> None:
     rows = [
-        *race_rows(bench, "ScimBa", 1e-8, [("process", 3), ("training", 1)]),
-        *race_rows(bench, "jinns", 1e-6, [("process", 5)]),
-        *race_rows(bench, "DeepXDE", None, [("process", 30)]),
+        *race_rows(bench, "ScimBa", 1e-8, ["process", "training"]),
+        *race_rows(bench, "jinns", 1e-6, ["process"]),
+        *race_rows(bench, "DeepXDE", None, ["process"]),
     ]
     header = [
         "Peer",
@@ -31,12 +31,10 @@ def race(bench: Bench) -> None:
         "goalpost's error",
         "goalpost, s",
     ]
-    show("Time to a given error on case 1", [*header, "Times faster", "Target"], rows)
+    show("Time to a given error on case 1", [*header, "Times faster"], rows)
 
 
-def race_rows(
-    bench: Bench, peer: str, error: float | None, targets: list[tuple[str, float]]
-) -> list[list[str]]:
+def race_rows(bench: Bench, peer: str, error: float | None, clocks: list[str]) -> list[list[str]]:
     """Without an `error`, the peer trains for as long as it may and goalpost must match it."""
 
     def run_peer(seed: int) -> Record:
@@ -53,13 +51,13 @@ def race_rows(
             f"race, goalpost against {peer}", lambda seed: bench.goalpost("case1", seed, settings)
         )
     rows = []
-    for clock, target in targets:
+    for clock in clocks:
         faster = ratio(median(theirs, clock), median(ours, "wall"))
         # Being quick counts for nothing without the accuracy.
-        counted = 0 if median(ours, "error") > tolerance else faster
+        missed = median(ours, "error") > tolerance
         bound = "over " if median(theirs, "error") > tolerance and ours else ""
         cells = [spread(theirs, "error"), spread(theirs, clock), spread(ours, "error")]
-        cells += [spread(ours, "wall"), bound + number(faster), verdict(counted, target)]
+        cells += [spread(ours, "wall"), "not reached" if missed else bound + number(faster)]
         rows.append([f"{peer}, {clock}", number(tolerance), *cells])
     return rows
 
@@ -84,9 +82,9 @@ def equal_time(bench: Bench) -> None:
         best = min(median(records, "error") for records in peers) if all(peers) else math.nan
         smaller = ratio(best, median(ours, "error"))
         errors = [spread(records, "error") for records in (*peers, ours)]
-        cells = [spread(ours, "bar"), spread(ours, "wall"), number(smaller), verdict(smaller, 10)]
+        cells = [spread(ours, "bar"), spread(ours, "wall"), number(smaller)]
         rows.append([TITLES[problem], *errors, *cells])
-    header = ["Problem", *MODULES, "goalpost", "Its bar", "Its time, s", "Times smaller", "Target"]
+    header = ["Problem", *MODULES, "goalpost", "Its bar", "Its time, s", "Times smaller"]
     show(f"Relative error in J after {bench.budget:g} s", header, rows)
 
 

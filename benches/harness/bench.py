@@ -18,6 +18,7 @@ BENCHES = Path(__file__).resolve().parent.parent
 # What a process may take beyond its budget, for start-up, compilation and the last step.
 GRACE_SECONDS = 60
 NOT_CONVERGED = 3
+PEER_ENVIRONMENT = {"DDE_BACKEND": "pytorch", "JAX_PLATFORMS": "cpu"}
 
 Record = dict[str, Any]
 
@@ -116,7 +117,7 @@ class Bench:
 
     def execute(self, command: list[str], budget: float, exits: set[int]) -> tuple[str, Record]:
         limits = {f"{pool}_NUM_THREADS": str(self.threads) for pool in ("OMP", "MKL", "OPENBLAS")}
-        env = os.environ | limits | {"DDE_BACKEND": "pytorch", "JAX_PLATFORMS": "cpu"}
+        env = os.environ | limits | PEER_ENVIRONMENT
         # Without cached bytecode the peers would take many seconds longer to start.
         env.pop("PYTHONDONTWRITEBYTECODE", None)
         with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:

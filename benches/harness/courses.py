@@ -1,4 +1,4 @@
-"""The problems of the races with NGSolve: their tolerances and true values."""
+"""The problems of the races with other solvers: their tolerances and true values."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -47,4 +47,6 @@ COURSES = {
     "heat_spreader": Course("space", 1e-4, {"chip_mean": 26.26821}),
     "cook": Course("systems", 1e-6, {"tip": 23.967741, "work": 24.04160619}),
     "cylinder_drag": Course("systems", 1e-4, {"drag": 5.57953523384, "drop": 0.11752016697}),
+    "burgers": Course("time", 1e-6, {"flank": -0.559196293102723, "shock": -0.898049642252827}),
+    "carried_wave": Course("time", 1e-6, {"probe": -0.963795386284088}),
 }

@@ -1,9 +1,10 @@
 """The sections that make a problem ten times as large."""
 
+import math
 from itertools import product
 from pathlib import Path
 
-from harness.bench import Bench, Failure, Record
+from harness.bench import BENCHES, Bench, Failure, Record
 from harness.courses import COURSES
 from harness.table import median, number, ratio, show, spread
 from parts.named import FLUX, across, box, disc
@@ -47,3 +48,25 @@ def holes(bench: Bench) -> None:
         return bench.each_seed(f"{count} holes", lambda _: run(bench, path, {}, true))
 
     show("Ten times the holes", header("Holes"), rows({"16": plate(4, 16), "160": plate(16, 160)}))
+
+
+def swinging_source(end: float) -> float:
+    rate, swing = math.pi**2, 2 * math.pi
+    forced = rate * math.sin(swing * end) - swing * math.cos(swing * end)
+    return (forced + swing * math.exp(-rate * end)) / (rate**2 + swing**2)
+
+
+SPANS = {
+    "long_run": ("a swinging source", swinging_source),
+    "long_wave": ("a wave that goes round", lambda end: math.sin(1 - end)),
+}
+
+
+def span(bench: Bench) -> None:
+    def until(name: str, end: int) -> list[Record]:
+        path, true = BENCHES / "problems/time" / f"{name}.goal", SPANS[name][1](end)
+        return bench.each_seed(f"{name} to {end}", lambda _: run(bench, path, {"span": end}, true))
+
+    for name, (title, _) in SPANS.items():
+        sizes = {str(end): until(name, end) for end in (20, 200)}
+        show(f"Ten times the span: {title}", header("Span"), rows(sizes))

@@ -44,3 +44,19 @@ EQUAL_TIME = {
         "DeepXDE": recipe(CUBE | {"interior": 256, "boundary": 500}, 10.0, adam=20),
     },
 }
+
+DEEP: Record = {"hidden": [16, 16, 16], "interior": 4096, "boundary": 256}
+# With a quarter of these points the networks lose the wave between them, at a loss of 1e-8.
+RING: Record = {"hidden": [16, 16], "interior": 4096, "boundary": 256}
+WITH_TIME = {
+    "burgers": {
+        "ScimBa": recipe(DEEP, 100.0, optimizer="SS-Broyden"),
+        "jinns": recipe(DEEP, 100.0, gram_reg=1e-5),
+        "DeepXDE": recipe(DEEP, 10.0, adam=500),
+    },
+    "carried_wave": {
+        "ScimBa": recipe(RING, 0.1, optimizer="SS-Broyden"),
+        "jinns": recipe(RING, 0.1, gram_reg=1e-6),
+        "DeepXDE": recipe(RING, 0.1, adam=500),
+    },
+}

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from harness.bench import Bench, Record
-from harness.table import median, number, ratio, show, spread, verdict
+from harness.table import median, number, ratio, show, spread
 
 PAPER_NETWORKS: dict[str, Record] = {
     "case1": {"kind": "resnet", "blocks": 2, "width": 64},
@@ -27,9 +27,9 @@ def adam(bench: Bench) -> None:
         )
         faster = ratio(median(theirs, "epoch"), median(ours, "epoch"))
         times = [spread(records, "epoch", 1000) for records in (theirs, ours)]
-        return [problem.replace("case", "Case "), *times, number(faster), verdict(faster, 2)]
+        return [problem.replace("case", "Case "), *times, number(faster)]
 
-    header = ["Network", "PyTorch, ms", "goalpost, ms", "Times faster", "Target"]
+    header = ["Network", "PyTorch, ms", "goalpost, ms", "Times faster"]
     rows = [row(problem, network) for problem, network in PAPER_NETWORKS.items()]
     show("One Adam epoch, 5,000 + 1,000 points, f32", header, rows)
 

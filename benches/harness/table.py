@@ -35,12 +35,6 @@ def ratio(numerator: float, denominator: float) -> float:
     return numerator / denominator if denominator else math.inf
 
 
-def verdict(reached: float, target: float) -> str:
-    if math.isnan(reached):
-        return f"{target:g}: not measured"
-    return f"{target:g}: {'met' if reached >= target else 'missed'}"
-
-
 def show(title: str, header: list[str], rows: list[list[str]]) -> None:
     lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
     print(f"### {title}\n", *lines, "", sep="\n", flush=True)

@@ -10,18 +10,24 @@ from numpy.typing import NDArray
 from scipy.special import ndtri
 from scipy.stats import qmc
 
+from harness.courses import COURSES
 from harness.references import REFERENCES
 
 Array = NDArray[np.float64]
 Field = Callable[[Array], Array]
 # Takes an array module (numpy, jax.numpy or torch) and points, with coordinates on the last axis.
 Formula = Callable[[Any, Any], Any]
+# The left side of an equation in x and t, from u, u_t, u_x and u_xx.
+Evolution = Callable[[Any, Any, Any, Any], Any]
 Sampler = Callable[[int, np.random.Generator], Array]
 
 
 @dataclass(frozen=True)
 class Problem:
-    """-laplace(u) = f in the domain and u = g on its boundary."""
+    """-laplace(u) = f in the domain and u = g on its boundary.
+
+    With an `evolution`, that is the left side, t is the second coordinate, and g has the start too.
+    """
 
     dim: int
     f: Formula
@@ -31,10 +37,13 @@ class Problem:
     error: Callable[[Field], float]
     # Inputs besides the coordinates, of the kind that goalpost derives from the geometry.
     features: Formula = lambda xp, x: []
+    evolution: Evolution | None = None
+    sees_coordinates: bool = True
 
     def inputs(self, xp: Any, x: Any) -> Any:
         columns = [feature[..., None] for feature in self.features(xp, x)]
-        return xp.concatenate([x, *columns], axis=-1) if columns else x
+        plain = [x] if self.sees_coordinates else []
+        return xp.concatenate([*plain, *columns], axis=-1) if columns else x
 
     @property
     def input_count(self) -> int:
@@ -132,6 +141,27 @@ def ten_error(u: Field) -> float:
     return abs(float((u(points) - ten_u(np, points)).mean()) / REFERENCES["ten_dimensions"])
 
 
+def round_the_shock(count: int, rng: np.random.Generator) -> Array:
+    """Half of the points lie within 0.13 of Burgers' shock, and a twentieth within 0.007."""
+    s, t = sobol(count, 2, rng).T
+    return np.stack([np.sinh(8 * s - 4) / np.sinh(4), t], axis=1)
+
+
+def start_and_walls(count: int, rng: np.random.Generator) -> Array:
+    arc = 4 * (np.arange(count) + rng.random()) / count - 2
+    return np.stack([arc.clip(-1, 1), (abs(arc) - 1).clip(0)], axis=1)
+
+
+def round_the_ring(end: float, count: int, rng: np.random.Generator) -> Array:
+    return sobol(count, 2, rng) * np.array([2 * np.pi, end])
+
+
+def error_at(name: str, **places: tuple[float, float]) -> Callable[[Field], float]:
+    return lambda u: COURSES[name].error(
+        {goal: float(u(np.array(x))) for goal, x in places.items()}
+    )
+
+
 def zero(_: Any, x: Any) -> Any:
     return 0 * x[..., 0]
 
@@ -174,5 +204,26 @@ PROBLEMS = {
         partial(in_box, 0, 1, 10),
         partial(on_box, 0, 1, 10),
         ten_error,
+    ),
+    "burgers": Problem(
+        2,
+        zero,
+        lambda xp, x: -xp.sin(np.pi * x[..., 0]),
+        round_the_shock,
+        start_and_walls,
+        error_at("burgers", flank=(0.25, 1), shock=(0.01, 0.5)),
+        evolution=lambda u, u_t, u_x, u_xx: u_t + u * u_x - u_xx * (0.01 / np.pi),
+    ),
+    "carried_wave": Problem(
+        2,
+        zero,
+        lambda xp, x: xp.sin(x[..., 0]),
+        partial(round_the_ring, 1),
+        partial(round_the_ring, 0),
+        error_at("carried_wave", probe=(1, 1)),
+        # These make the network periodic, and give it a time on the scale of the oscillation.
+        lambda xp, x: [xp.cos(x[..., 0]), xp.sin(x[..., 0]), 10 * x[..., 1] - 5],
+        evolution=lambda u, u_t, u_x, u_xx: u_t / 40 + u_x,
+        sees_coordinates=False,
     ),
 }

@@ -26,6 +26,8 @@ class Job:
     penalty: float
     options: dict[str, Any] = field(default_factory=dict)
     target: float | None = None
+    # Count the processor's time, which other work on the machine hardly changes.
+    processor_time: bool = False
 
     @staticmethod
     def from_arguments() -> "Job":
@@ -52,24 +54,25 @@ class Trial:
 
     def __init__(self, job: Job, seed: int) -> None:
         self.job, self.seed = job, seed
+        self.clock = time.process_time if job.processor_time else time.perf_counter
         self.steps, self.training, self.scoring = 0, 0.0, 0.0
-        self.resumed = time.perf_counter()
+        self.resumed = self.clock()
 
     def is_over(self, layers: Layers) -> bool:
         """To be called after each step."""
         self.steps += 1
         # JAX compiles in the first step, and again in the second if the state's types change.
         if self.steps > 2:
-            self.training += time.perf_counter() - self.resumed
+            self.training += self.clock() - self.resumed
         reached = self.job.target is not None and self.error(layers) <= self.job.target
-        self.resumed = time.perf_counter()
+        self.resumed = self.clock()
         return reached or self.training >= self.job.seconds
 
     def error(self, layers: Layers) -> float:
-        start = time.perf_counter()
+        start = self.clock()
         weights, problem = list(layers), self.job.problem
         error = problem.error(lambda x: evaluate(weights, problem.inputs(np, x)))
-        self.scoring += time.perf_counter() - start
+        self.scoring += self.clock() - start
         return error
 
     def report(self, layers: Layers, loss: float) -> None:

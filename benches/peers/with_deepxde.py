@@ -18,6 +18,9 @@ def train(job: Job, seed: int) -> None:
     source = torch.as_tensor(problem.f(np, np.concatenate([boundary, interior]))[:, None])
 
     def residual(x: torch.Tensor, u: torch.Tensor) -> torch.Tensor:
+        if problem.evolution:
+            u_x, u_t = (dde.grad.jacobian(u, x, j=axis) for axis in (0, 1))
+            return problem.evolution(u, u_t, u_x, dde.grad.hessian(u, x)) - source
         return sum((dde.grad.hessian(u, x, i=i, j=i) for i in range(problem.dim)), source)
 
     # The box only gives the dimension: the points are the job's.

@@ -25,8 +25,14 @@ def main(job: Job) -> None:
     jax.config.update("jax_enable_x64", True)
     problem = job.problem
 
-    class Poisson(jinns.loss.PDEStatio):
+    class Equation(jinns.loss.PDEStatio):
         def equation(self, x: Any, u: Any, params: Any) -> Any:
+            if problem.evolution:
+                slopes = jax.grad(lambda x: u(x, params)[0])
+                (u_x, u_t), (u_xx, _) = jax.jvp(slopes, (x,), (jnp.array([1.0, 0.0]),))
+                return (problem.evolution(u(x, params)[0], u_t, u_x, u_xx) - problem.f(jnp, x))[
+                    None
+                ]
             return (jinns.loss.laplacian_rev(x, u, params) + problem.f(jnp, x))[None]
 
     def data(_: Any, x: Any, params: Any, gridify: bool = False) -> Any:
@@ -49,7 +55,7 @@ def main(job: Job) -> None:
     u, params = new_network(0)
     loss = jinns.loss.LossPDEStatio(
         u=u,
-        dynamic_loss=Poisson(),
+        dynamic_loss=Equation(),
         boundary_condition=Dirichlet(),
         loss_weights=jinns.loss.LossWeightsPDEStatio(dyn_loss=1.0, boundary_loss=job.penalty),
         params=params,

@@ -10,7 +10,10 @@ from scimba_jax.nonlinear_approximation.approximation_spaces.approximation_space
 )
 from scimba_jax.nonlinear_approximation.networks.mlp import MLP
 from scimba_jax.nonlinear_approximation.numerical_solvers.projectors import Projector
-from scimba_jax.physical_models.elliptic_pde.laplacians import LaplacianDirichletND
+from scimba_jax.physical_models.elliptic_pde.laplacians import (
+    LaplacianDirichletND,
+    LaplacianResidual,
+)
 
 from peers.trial import Job, Layers, Trial
 
@@ -25,6 +28,9 @@ def main(job: Job) -> None:
     def inputs(x: Any) -> Any:
         return (problem.inputs(jnp, x),)
 
+    def source(x: Any) -> Any:
+        return problem.f(jnp, x)[..., None]
+
     def new_space(seed: int) -> Any:
         network = MLP(problem.input_count, 1, job.hidden, key=jax.random.PRNGKey(seed))
         return ApproximationSpace({"x": problem.dim}, [(network, "scalar", None)], "x", inputs)
@@ -32,10 +38,19 @@ def main(job: Job) -> None:
     # The box only labels the residuals: the points are the job's.
     model = LaplacianDirichletND(
         HypercubeND([(0.0, 1.0)] * problem.dim, is_main_domain=True),
-        f_rhs=lambda x: problem.f(jnp, x)[..., None],
+        f_rhs=source,
         f_bc_rhs=lambda x, _: problem.g(jnp, x)[..., None],
     )
     inside, outside = model.physical_residuals
+    if problem.evolution:
+        evolution = problem.evolution
+
+        class Residual(LaplacianResidual):
+            def construct_residual(self, u: Any) -> Any:
+                u_x, u_t = u.gradient_wrt_arg("x").components()
+                return evolution(u, u_t, u_x, u_x.gradient_wrt_arg("x").component(0))
+
+        model.physical_residuals[inside] = Residual(model.main_domain, source)
     weights = {inside: [1.0], outside: [job.penalty]}
     projector = Projector(model, new_space(0), None, weights=weights, **job.options)
     step = jax.jit(lambda optimizer, space, sample: optimizer.update(space, sample))
