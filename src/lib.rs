@@ -12,6 +12,7 @@ mod language;
 mod layout;
 mod machine;
 mod network;
+mod partition;
 mod problem;
 mod query;
 mod report;

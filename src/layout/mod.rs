@@ -5,6 +5,7 @@ mod ending;
 mod event;
 mod interface;
 pub mod single;
+pub mod subdomains;
 mod tensor;
 mod values;
 

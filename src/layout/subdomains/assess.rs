@@ -1,0 +1,196 @@
+//! From a round's weighted residuals to each goal's value and error bar.
+
+use std::collections::BTreeMap;
+
+use super::decay::{Decay, shrinkage};
+use super::discrete::Discrete;
+use super::functional::{Functional, Quantity};
+use super::materials::Materials;
+use super::nested::Weighted;
+use super::pieces::{Assessment, Piece, Pieces};
+use crate::expr::Interval;
+use crate::layout::GoalEstimate;
+use crate::partition::{AXES, Partition, Site};
+
+/// On the sum of what the subdomains are estimated to leave.
+const SAFETY: f64 = 1.5;
+/// Networks that differ by more than this have not begun to converge, and their difference bounds nothing.
+const MOST_DISAGREEMENT: f64 = 0.2;
+/// A point value's tolerance refers to at least this share of its field's size, as it may vanish by symmetry.
+const LEAST_SCALE: f64 = 1e-2;
+
+pub struct Round<'a> {
+    pub discrete: Discrete<'a>,
+    pub partition: &'a Partition,
+    pub state: &'a [f64],
+    pub weighted: &'a [Weighted],
+    pub materials: Materials,
+    pub earlier: &'a Pieces,
+}
+
+impl Round<'_> {
+    pub fn assess(&self) -> Pieces {
+        let (space, goals) = (self.discrete.space, &self.discrete.form.goals);
+        let decays = self.decays();
+        let left = |element: usize, k: usize| {
+            SAFETY * decays[element][k].factor * decays[element][k].indicator
+                + self.weighted[k].quadrature[element]
+        };
+        let bars: Vec<f64> =
+            (0..self.weighted.len()).map(|k| space.own().map(|element| left(element, k)).sum()).collect();
+        let weights: Vec<Vec<(usize, f64)>> = goals.iter().map(|goal| self.weights(goal)).collect();
+        let assessments: Vec<Assessment> =
+            goals.iter().enumerate().map(|(index, goal)| self.goal(index, goal, &bars)).collect();
+
+        let piece = |i: usize| {
+            let element = &space.elements[i];
+            let mut functions = vec![self.state[space.of_element(i)].to_vec()];
+            let adjoint = |weights: &Vec<(usize, f64)>| {
+                space
+                    .of_element(i)
+                    .map(|j| weights.iter().map(|&(k, weight)| weight * self.weighted[k].adjoint[j]).sum())
+                    .collect()
+            };
+            functions.extend(weights.iter().map(adjoint));
+            let mut leaning = [0.0; AXES];
+            for (weights, goal) in weights.iter().zip(&assessments) {
+                for &(k, weight) in weights {
+                    let share = (weight / goal.estimate.scale).abs();
+                    // Halving any axis may mend a rule.
+                    let along = |axis: usize| {
+                        decays[i][k].factor * self.weighted[k].leanings[i][axis]
+                            + self.weighted[k].quadrature[i]
+                    };
+                    (0..space.basis.axes)
+                        .filter(|_| share.is_finite())
+                        .for_each(|axis| leaning[axis] += share * along(axis));
+                }
+            }
+            Piece {
+                frame: element.frame,
+                coefficients: functions
+                    .concat()
+                    .chunks(element.len())
+                    .flat_map(|own| element.in_basis(own))
+                    .collect(),
+                widths: self.widths(element.node),
+                measure: element.measure,
+                material: self.materials.kinds[i],
+                decays: decays[i].clone(),
+                shares: weights
+                    .iter()
+                    .map(|weights| weights.iter().map(|&(k, weight)| weight.abs() * left(i, k)).sum())
+                    .collect(),
+                leaning,
+            }
+        };
+        Pieces {
+            basis: space.basis.clone(),
+            tree: self.partition.tree().clone(),
+            pieces: space.own().map(|i| (space.elements[i].node, piece(i))).collect(),
+            numbers: self.state[space.unknowns()..].into(),
+            rounds: self.earlier.rounds + 1,
+            goals: assessments,
+            is_due: false,
+            edges: Vec::new(),
+            ..*self.earlier
+        }
+    }
+
+    fn widths(&self, node: usize) -> Site {
+        std::array::from_fn(|axis| self.partition.cells()[&node].hull.width(axis))
+    }
+
+    /// For each element and quantity.
+    fn decays(&self) -> Vec<Vec<Decay>> {
+        let space = self.discrete.space;
+        let ancestor = |node: usize| {
+            std::iter::successors(Some(node), |&node| self.partition.tree().parent(node))
+                .find(|node| self.earlier.pieces.contains_key(node))
+        };
+        let mut families: BTreeMap<Option<usize>, Vec<usize>> = BTreeMap::new();
+        space.own().for_each(|i| families.entry(ancestor(space.elements[i].node)).or_default().push(i));
+        let mut decays = vec![Vec::new(); space.elements.len()];
+        for (ancestor, members) in families {
+            for (k, weighted) in self.weighted.iter().enumerate() {
+                let family: Vec<f64> = members.iter().map(|&i| weighted.indicator(i)).collect();
+                for (&i, &indicator) in members.iter().zip(&family) {
+                    let (node, contrast) = (space.elements[i].node, self.materials.contrasts[i]);
+                    decays[i].push(match ancestor.map(|ancestor| &self.earlier.pieces[&ancestor]) {
+                        None => Decay::first(indicator, contrast),
+                        Some(same) if ancestor == Some(node) => Decay { indicator, ..same.decays[k] },
+                        Some(parent) => {
+                            let shrinkage = shrinkage(&self.widths(node), &parent.widths);
+                            parent.decays[k].child(
+                                indicator,
+                                &family,
+                                shrinkage,
+                                contrast,
+                                space.basis.degree,
+                            )
+                        }
+                    });
+                }
+            }
+        }
+        decays
+    }
+
+    fn index(&self, quantity: Quantity) -> usize {
+        self.weighted.partition_point(|weighted| weighted.quantity < quantity)
+    }
+
+    fn of(&self, quantity: Quantity) -> &Weighted {
+        &self.weighted[self.index(quantity)]
+    }
+
+    fn weights(&self, goal: &Functional) -> Vec<(usize, f64)> {
+        let weights = goal.weights(|quantity| self.of(quantity).value);
+        weights.into_iter().map(|(quantity, weight)| (self.index(quantity), weight)).collect()
+    }
+
+    /// `bars` are the quantities', without their round-off.
+    fn goal(&self, index: usize, goal: &Functional, bars: &[f64]) -> Assessment {
+        let value = goal.value(|quantity| self.of(quantity).value);
+        let smaller = goal.value(|quantity| self.of(quantity).value - self.of(quantity).eta);
+        let weights = self.weights(goal);
+        let total =
+            |of: &dyn Fn(usize) -> f64| weights.iter().map(|&(k, weight)| weight.abs() * of(k)).sum::<f64>();
+        let (round_off, tentative_bar) =
+            (total(&|k| self.weighted[k].round_off), total(&|k| bars[k] + self.weighted[k].round_off));
+
+        // The last round's bar is tested by this round's value. If it failed, this one is likely to by as much.
+        let stretch = self
+            .earlier
+            .goals
+            .get(index)
+            .map(|last| ((value - last.estimate.value()).abs() / last.tentative_bar).max(1.0));
+        let range = goal.value(|quantity| {
+            let (weighted, bar) = (self.of(quantity), bars[self.index(quantity)]);
+            let reach = stretch.unwrap_or(1.0) * bar + weighted.round_off;
+            Interval::new(weighted.value - reach, weighted.value + reach)
+        });
+        let bar = (range.high - value).max(value - range.low);
+        let agrees = weights.iter().all(|&(k, _)| self.weighted[k].disagreement <= MOST_DISAGREEMENT);
+        let bar = if stretch.is_some() && agrees && bar.is_finite() { bar } else { f64::MAX };
+        let network_value = if smaller.is_finite() { smaller } else { value };
+        let scale = total(&|k| self.scale(goal, &self.weighted[k]));
+        Assessment {
+            estimate: GoalEstimate { network_value, eta: value - network_value, bar, scale },
+            tentative_bar,
+            round_off,
+        }
+    }
+
+    /// Zero for a term that is free of the fields, such as the measure in an average.
+    fn scale(&self, goal: &Functional, weighted: &Weighted) -> f64 {
+        let response =
+            |(field, by_level): (usize, &f64)| by_level.abs() * self.discrete.space.size(self.state, field);
+        let floor = || LEAST_SCALE * weighted.by_levels.iter().enumerate().map(response).sum::<f64>();
+        match weighted.varies() {
+            true if goal.points.contains(&weighted.quantity) => weighted.modulus.max(floor()),
+            true => weighted.modulus,
+            false => 0.0,
+        }
+    }
+}

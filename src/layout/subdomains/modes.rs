@@ -1,0 +1,99 @@
+//! A round of a problem with an eigenvalue.
+//!
+//! An eigenvalue's adjoint is its own mode. Every mode whose error could carry it past the wanted one adds to
+//! that one's indicators, so a multiple eigenvalue, or two that are about to swap, need no case of their own.
+
+use super::discrete::Discrete;
+use super::functional::Quantity;
+use super::inverse::Inverse;
+use super::nested::{Gap, Weighing, Weighted};
+use super::newton::{Failure, Newton};
+use super::passes::{Setback, solve_and_weigh};
+use super::spectrum::Spectrum;
+use super::start::project;
+use crate::expr::arbitrary;
+use crate::partition::{Bounds, dot};
+
+const EIGENVALUE: Quantity = Quantity::Number(0);
+/// Two modes are rivals if their eigenvalues lie within this many times the sum of their indicators.
+const RIVALRY: f64 = 5.0;
+/// An eigenvalue's tolerance refers to at least this share of the mean gap, as it may be zero.
+const LEAST_SCALE: f64 = 1e-2;
+
+/// `wanted` counts from 0.
+pub fn solve_and_weigh_mode(
+    discrete: Discrete,
+    wanted: usize,
+    quantities: &[Quantity],
+) -> Result<Weighing, Setback> {
+    let spectrum = Spectrum::new(discrete, wanted).map_err(|failure| (failure, None))?;
+    let state = normalised(discrete, &spectrum.modes[wanted]);
+    let eigenvalue = weigh(discrete, spectrum, wanted, &state).map_err(|failure| (failure, None))?;
+    let terms: Vec<Quantity> =
+        quantities.iter().copied().filter(|&quantity| quantity != EIGENVALUE).collect();
+    let mut weighing = match terms.is_empty() {
+        true => Weighing { state, quantities: Vec::new() },
+        false => solve_and_weigh(
+            discrete,
+            &|discrete, _| Newton { discrete }.linearise(state.clone(), &[]),
+            &terms,
+        )?,
+    };
+    weighing.quantities.extend(quantities.contains(&EIGENVALUE).then_some(eigenvalue));
+    Ok(weighing)
+}
+
+/// The state of a mode that meets the requirement. Its sign makes its integral positive under a weight that is
+/// positive and has no symmetry.
+fn normalised(discrete: Discrete, (eigenvalue, mode): &(f64, Vec<f64>)) -> Vec<f64> {
+    let (space, unknowns) = (discrete.space, discrete.space.unknowns());
+    let whole = Bounds::around(space.elements.iter().map(|element| element.frame.centre));
+    let reach = whole.axes().map(|axis| whole.width(axis)).fold(f64::MIN_POSITIVE, f64::max);
+    let mut weight = vec![0.0; mode.len()];
+    let tilt = |x: &[f64; 4]| {
+        whole.axes().map(|axis| arbitrary(axis) * (x[axis] - whole.low[axis]) / reach).sum::<f64>().exp()
+    };
+    project(
+        space,
+        &|x| (0..space.fields).map(|field| tilt(x) * arbitrary(field).abs()).collect(),
+        &mut weight,
+    );
+    let moment =
+        |i: usize| space.elements[i].measure * dot(&mode[space.of_element(i)], &weight[space.of_element(i)]);
+    let square = discrete.evaluate(mode).residual[unknowns] + 1.0;
+    let factor = space.own().map(moment).sum::<f64>().signum() / square.sqrt();
+    mode[..unknowns].iter().map(|c| c * factor).chain([*eigenvalue]).collect()
+}
+
+fn weigh(discrete: Discrete, spectrum: Spectrum, wanted: usize, state: &[f64]) -> Result<Weighted, Failure> {
+    let (space, Spectrum { shifted, modes }) = (discrete.space, spectrum);
+    let smaller = Inverse::new(space, &shifted.jacobian, 0, true).map_err(Failure::Linear)?;
+    let gap = |(_, mode): &(f64, Vec<f64>)| {
+        let mut gap = Gap::new(mode.len(), false);
+        gap.extend(space, &shifted.jacobian, &smaller, mode);
+        gap
+    };
+    let gaps: Vec<Gap> = modes.iter().map(gap).collect();
+    let indicator =
+        |k: usize| space.own().flat_map(|element| gaps[k].leaning(space, element, &modes[k].1)).sum::<f64>();
+    let is_rival =
+        |&k: &usize| (modes[k].0 - modes[wanted].0).abs() <= RIVALRY * (indicator(k) + indicator(wanted));
+
+    let (mut weighted, mode) = (Weighted::new(discrete, EIGENVALUE), &modes[wanted].1);
+    for k in (0..modes.len()).filter(is_rival) {
+        weighted.add_indicators(space, &gaps[k], &modes[k].1, 1.0);
+        weighted.disagreement = weighted.disagreement.max(gaps[k].share(space, &modes[k].1));
+    }
+    // The state is a multiple of the mode, and the adjoint z has −zᵀ M u = 1.
+    let multiple = dot(state, mode) / dot(mode, mode);
+    let adjoint: Vec<f64> = mode.iter().map(|c| -c / multiple).collect();
+    let evaluation = discrete.evaluate(state);
+    weighted.add_slab(space, &evaluation, &adjoint);
+    for (element, changes) in discrete.quadrature_errors(state, &evaluation, &[(EIGENVALUE, adjoint.clone())])
+    {
+        weighted.add_quadrature(element, changes[0]);
+    }
+    let mean_gap = (modes[modes.len() - 1].0 - modes[0].0) / modes.len() as f64;
+    let (modulus, eta) = (weighted.modulus.max(LEAST_SCALE * mean_gap), -gaps[wanted].weighted(space, mode));
+    Ok(Weighted { adjoint, modulus, eta, ..weighted })
+}

@@ -1,0 +1,205 @@
+//! Solving the discrete equations, by steps that stay on the start's branch.
+
+use super::discrete::{Discrete, Evaluation};
+use super::inverse::Inverse;
+use super::jacobian::Jacobian;
+use super::sparse::Breakdown;
+
+/// A step of this relative size is not taken: the adjoint corrects for it, and the rest is its square.
+const SETTLED: f64 = 1e-10;
+/// Steps below this size that no longer shrink are round-off, or the kinks of `abs` and `max`.
+const NEARLY_SETTLED: f64 = 1e-6;
+/// A front that must cross the domain moves by about its own width in each step.
+const MOST_STEPS: usize = 200;
+const LEAST_DAMPING: f64 = 1e-4;
+/// Newton's method that has been damped below a tenth so often is walking into a fold or a singular point.
+const MOST_SHORT_STEPS: usize = 25;
+/// While steps shrink this fast, the old factorisation serves.
+const FAST: f64 = 0.1;
+/// A field that is this much smaller than the largest may be all round-off.
+const NEGLIGIBLE: f64 = 1e-6;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Failure {
+    NotFinite,
+    Diverged,
+    NoLowestEigenvalue,
+    Linear(Breakdown),
+}
+
+/// A state, and the equations linearised there.
+pub struct Linearised {
+    pub state: Vec<f64>,
+    pub evaluation: Evaluation,
+    pub jacobian: Jacobian,
+    pub inverse: Inverse,
+}
+
+pub struct Newton<'a> {
+    pub discrete: Discrete<'a>,
+}
+
+impl Newton<'_> {
+    /// One step, and a few more that take out its round-off.
+    pub fn solve_linear(&self, start: &[f64]) -> Result<Linearised, Failure> {
+        let mut at = self.linearise(start.into(), &[])?;
+        let mut last = f64::INFINITY;
+        loop {
+            let step = self.step(&at, &at.evaluation.residual);
+            let size = self.size(&step, &at.state, &step);
+            if !size.is_finite() {
+                return Err(Failure::Linear(Breakdown::Singular));
+            } else if size <= SETTLED || size > FAST * last {
+                return if size < FAST { Ok(at) } else { Err(Failure::Linear(Breakdown::Singular)) };
+            }
+            (at.state, last) = (moved(&at.state, &step, 1.0), size);
+            at.evaluation = self.discrete.evaluate(&at.state);
+        }
+    }
+
+    /// By damped steps or, where those fail, by letting the start relax as if in time.
+    pub fn solve(&self, start: &[f64]) -> Result<Linearised, Failure> {
+        match self.damped(start.into()) {
+            Err(Failure::Diverged | Failure::Linear(Breakdown::Singular)) => {
+                self.damped(self.relaxed(start.into())?)
+            }
+            result => result,
+        }
+    }
+
+    /// Deuflhard's test: a step must shrink the next one, as the same Jacobian gives it.
+    fn damped(&self, mut state: Vec<f64>) -> Result<Linearised, Failure> {
+        let (mut damping, mut short_steps) = (1.0f64, 0);
+        for _ in 0..MOST_STEPS {
+            let at = self.linearise(state, &[])?;
+            let step = self.step(&at, &at.evaluation.residual);
+            let size = self.size(&step, &at.state, &step);
+            if !size.is_finite() {
+                return Err(Failure::Linear(Breakdown::Singular));
+            } else if size <= SETTLED {
+                return Ok(at);
+            }
+            damping = (4.0 * damping).min(1.0);
+            let (trial, next) = loop {
+                let trial = moved(&at.state, &step, damping);
+                match self.next_step(&at, &at.state, &trial, |_| {}) {
+                    Some(next) if self.size(&next, &at.state, &step) <= (1.0 - damping / 4.0) * size => {
+                        break (trial, next);
+                    }
+                    _ if size <= NEARLY_SETTLED => return Ok(at),
+                    _ if damping < LEAST_DAMPING || short_steps > MOST_SHORT_STEPS => {
+                        return Err(Failure::Diverged);
+                    }
+                    _ => damping /= 2.0,
+                }
+            };
+            short_steps += usize::from(damping < 0.1);
+            state = self.coast(&at, trial, next, size);
+        }
+        Err(Failure::Diverged)
+    }
+
+    /// Further steps with the same Jacobian, for as long as they shrink fast.
+    fn coast(&self, at: &Linearised, mut state: Vec<f64>, mut step: Vec<f64>, mut last: f64) -> Vec<f64> {
+        loop {
+            let (size, trial) = (self.size(&step, &state, &step), moved(&state, &step, 1.0));
+            if size > FAST * last || size < 0.1 * SETTLED {
+                return state;
+            }
+            let Some(next) = self.next_step(at, &state, &trial, |_| {}) else { return state };
+            (state, step, last) = (trial, next, size);
+        }
+    }
+
+    /// Implicit Euler steps of u_t + R(u) = 0, each as long as one Newton step solves it, until they are so
+    /// long that they are Newton's. They lead to a stable solution, also through a singular Jacobian.
+    fn relaxed(&self, mut state: Vec<f64>) -> Result<Vec<f64>, Failure> {
+        let space = self.discrete.space;
+        let (rates, mut pace) = (self.stiffnesses(&state), 1.0);
+        for _ in 0..2 * MOST_STEPS {
+            let rates: Vec<f64> = rates.iter().map(|rate| rate * pace).collect();
+            let at = self.linearise(state, &rates)?;
+            let step = self.step(&at, &at.evaluation.residual);
+            let (size, trial) = (self.size(&step, &at.state, &step), moved(&at.state, &step, 1.0));
+            let add_inertia = |residual: &mut [f64]| {
+                for (element, field) in
+                    space.own().flat_map(|e| (0..space.fields).map(move |field| (e, field)))
+                {
+                    let mass = rates[field] * space.elements[element].measure;
+                    space.of_field(element, field).for_each(|i| residual[i] += mass * step[i]);
+                }
+            };
+            let next = self.next_step(&at, &at.state, &trial, add_inertia);
+            match next.map(|next| self.size(&next, &at.state, &step) / size) {
+                Some(_) if size < NEARLY_SETTLED && pace < NEARLY_SETTLED => return Ok(trial),
+                Some(contraction) if contraction < 0.5 => {
+                    (state, pace) = (trial, pace * (4.0 * contraction).clamp(0.2, 1.0))
+                }
+                _ if size == 0.0 => return Ok(trial),
+                _ if pace > NEARLY_SETTLED.recip() => break,
+                _ => (state, pace) = (at.state, 4.0 * pace),
+            }
+        }
+        Err(Failure::Diverged)
+    }
+
+    /// For each field, the rate at which it would even out over an element of the mean size.
+    fn stiffnesses(&self, state: &[f64]) -> Vec<f64> {
+        let (space, jacobian) = (self.discrete.space, self.discrete.linearise(state).1);
+        let measure: f64 = space.own().map(|element| space.elements[element].measure).sum();
+        let of_field = |field: usize| {
+            let diagonal = |element: usize| {
+                let j = field * space.elements[element].len();
+                jacobian.blocks[element].get(&element).map_or(0.0, |block| block[(j, j)].abs())
+            };
+            // Most of that is the penalty, which goes with the square of the degree.
+            space.own().map(diagonal).sum::<f64>() / measure / space.basis.degree.pow(2) as f64
+        };
+        (0..space.fields).map(of_field).map(|rate| if rate > 0.0 { rate } else { 1.0 }).collect()
+    }
+
+    /// With each field's rate of relaxation added, if any.
+    pub fn linearise(&self, state: Vec<f64>, rates: &[f64]) -> Result<Linearised, Failure> {
+        let (space, (evaluation, mut jacobian)) = (self.discrete.space, self.discrete.linearise(&state));
+        if !evaluation.residual.iter().sum::<f64>().is_finite() {
+            return Err(Failure::NotFinite);
+        }
+        jacobian.add_mass(space, rates);
+        let inverse =
+            Inverse::new(space, &jacobian, space.largest(&state), false).map_err(Failure::Linear)?;
+        Ok(Linearised { state, evaluation, jacobian, inverse })
+    }
+
+    fn step(&self, at: &Linearised, residual: &[f64]) -> Vec<f64> {
+        at.inverse.solve(self.discrete.space, &at.jacobian, residual, false).iter().map(|x| -x).collect()
+    }
+
+    /// From `trial`, unless the way there passes a place where the equation is not finite.
+    fn next_step(
+        &self,
+        at: &Linearised,
+        from: &[f64],
+        trial: &[f64],
+        amend: impl Fn(&mut [f64]),
+    ) -> Option<Vec<f64>> {
+        self.discrete.is_finite_between([from, trial]).then_some(())?;
+        let mut residual = self.discrete.evaluate(trial).residual;
+        amend(&mut residual);
+        residual.iter().sum::<f64>().is_finite().then(|| self.step(at, &residual))
+    }
+
+    /// Of a vector, with each field and number against its own size in a state or in the step from it.
+    fn size(&self, vector: &[f64], state: &[f64], step: &[f64]) -> f64 {
+        let space = self.discrete.space;
+        let sizes = |v: &[f64]| (0..space.fields).map(|field| space.size(v, field)).collect::<Vec<_>>();
+        let units: Vec<f64> = sizes(state).iter().zip(sizes(step)).map(|(a, b)| a.max(b)).collect();
+        let floor =
+            NEGLIGIBLE * units.iter().fold(f64::MIN_POSITIVE / NEGLIGIBLE, |most, &unit| unit.max(most));
+        // A number moves the fields, so their steps show its own.
+        sizes(vector).iter().zip(units).map(|(size, unit)| size / unit.max(floor)).sum()
+    }
+}
+
+fn moved(state: &[f64], step: &[f64], share: f64) -> Vec<f64> {
+    state.iter().zip(step).map(|(x, step)| x + share * step).collect()
+}

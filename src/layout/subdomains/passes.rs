@@ -1,0 +1,111 @@
+//! A round's two passes over the slabs of time: forward for the solution, and backward for the adjoints.
+//! Without time, or with unknown numbers, the whole is one slab.
+
+use std::borrow::Cow;
+
+use super::discrete::Discrete;
+use super::functional::Quantity;
+use super::inverse::Inverse;
+use super::nested::{Gap, Weighing, Weighted, places};
+use super::newton::{Failure, Linearised, Newton};
+use super::space::Space;
+
+/// The slabs' matrices are kept for the way back up to this many entries, or 400 MB, and else made again.
+const MOST_KEPT: usize = 50_000_000;
+
+/// A failure, and with time the instant up to which there is a solution.
+pub type Setback = (Failure, Option<f64>);
+
+/// Solves a slab, given a state with what the one before hands on.
+pub type Solve<'a> = &'a dyn Fn(Discrete, &[f64]) -> Result<Linearised, Failure>;
+
+/// A solved slab, with the inverse for the smaller network.
+struct Solved {
+    at: Linearised,
+    smaller: Inverse,
+}
+
+pub fn solve_and_weigh(whole: Discrete, solve: Solve, quantities: &[Quantity]) -> Result<Weighing, Setback> {
+    let (Discrete { form, space }, size) = (whole, whole.size());
+    let count = if form.numbers == 0 { space.stages.len() } else { 1 };
+    let slab = |k: usize| if count == 1 { Cow::Borrowed(space) } else { Cow::Owned(space.slab(k)) };
+    let (mut state, mut primal) = (vec![0.0; size], Gap::new(size, false));
+    let (mut kept, mut entries) = (Vec::new(), 0);
+    for k in 0..count {
+        let slab = &*slab(k);
+        let (discrete, own) = (Discrete { form, space: slab }, &mut state[places(slab, form.numbers)]);
+        let solved = Solved::new(discrete, solve(discrete, own))?;
+        own.copy_from_slice(&solved.at.state);
+        primal.extend(slab, &solved.at.jacobian, &solved.smaller, own);
+        entries += solved.at.jacobian.entries() + solved.at.inverse.entries() + solved.smaller.entries();
+        kept.push((entries <= MOST_KEPT || k + 1 == count).then_some(solved));
+    }
+
+    let mut all: Vec<Weighted> = quantities.iter().map(|&quantity| Weighted::new(whole, quantity)).collect();
+    let mut duals: Vec<Gap> = quantities.iter().map(|_| Gap::new(size, true)).collect();
+    for (k, solved) in kept.into_iter().enumerate().rev() {
+        let slab = &*slab(k);
+        let discrete = Discrete { form, space: slab };
+        let again = || {
+            Solved::new(
+                discrete,
+                Newton { discrete }.linearise(state[places(slab, form.numbers)].into(), &[]),
+            )
+        };
+        let first = space.stages[k].start - slab.own().start;
+        solved.map_or_else(again, Ok)?.step_back(discrete, first, &mut all, &mut duals);
+    }
+    for (weighted, dual) in all.iter_mut().zip(duals).filter(|(weighted, _)| weighted.varies()) {
+        let adjoint = weighted.adjoint.clone();
+        weighted.eta = primal.weighted(space, &adjoint);
+        weighted.add_indicators(space, &primal, &adjoint, 0.5);
+        weighted.add_indicators(space, &dual, &state, 0.5);
+        weighted.disagreement = primal.share(space, &state).max(dual.share(space, &adjoint));
+    }
+    Ok(Weighing { state, quantities: all })
+}
+
+impl Solved {
+    fn new(discrete: Discrete, at: Result<Linearised, Failure>) -> Result<Self, Setback> {
+        let slab = discrete.space;
+        let with_smaller = |at: Linearised| {
+            let smaller =
+                Inverse::new(slab, &at.jacobian, slab.largest(&at.state), true).map_err(Failure::Linear)?;
+            Ok(Self { at, smaller })
+        };
+        at.and_then(with_smaller).map_err(|failure| (failure, start_of(slab, discrete.form.dim)))
+    }
+
+    /// Solves the slab's part of each adjoint, whose places hold what the next slab hands back, and leaves the
+    /// same for the slab before. `first` is the number in the whole of the slab's first element.
+    fn step_back(&self, discrete: Discrete, first: usize, all: &mut [Weighted], duals: &mut [Gap]) {
+        let (slab, Linearised { state, evaluation, jacobian, inverse }) = (discrete.space, &self.at);
+        let mut adjoints = Vec::new();
+        for (weighted, dual) in all.iter_mut().zip(duals) {
+            let own = &mut weighted.adjoint[places(slab, discrete.form.numbers)];
+            let right: Vec<f64> =
+                evaluation.gradient(weighted.quantity).iter().zip(&*own).map(|(a, b)| a + b).collect();
+            let adjoint = inverse.solve(slab, jacobian, &right, true);
+            own.copy_from_slice(&adjoint);
+            if slab.own().start > 0 {
+                let before = &mut own[slab.of_elements(&(0..slab.own().start))];
+                before
+                    .iter_mut()
+                    .zip(jacobian.times(slab, &adjoint, true))
+                    .for_each(|(right, image)| *right = -image);
+            }
+            dual.extend(slab, jacobian, &self.smaller, &adjoint);
+            weighted.add_slab(slab, evaluation, &adjoint);
+            adjoints.push((weighted.quantity, adjoint));
+        }
+        for (element, changes) in discrete.quadrature_errors(state, evaluation, &adjoints) {
+            all.iter_mut()
+                .zip(changes)
+                .for_each(|(weighted, change)| weighted.add_quadrature(first + element, change));
+        }
+    }
+}
+
+fn start_of(slab: &Space, dim: usize) -> Option<f64> {
+    (slab.basis.axes > dim).then(|| slab.elements[slab.own().start].region.bounds.low[dim])
+}

@@ -1,0 +1,31 @@
+//! Subdomains and their faces, in up to three dimensions and time.
+//!
+//! There is no mesh generator. A box around the domain is cut in two again and again, along the planes and
+//! quadrics of the boundary and the interfaces, and later across the axes. So every cell is a box with a
+//! few exact walls, lies in one material, and has a Gauss rule of its own.
+
+mod cells;
+mod conform;
+mod landmark;
+mod outline;
+mod plan;
+mod polynomial;
+mod refine;
+mod region;
+mod roots;
+mod rule;
+mod site;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod tree;
+mod whole;
+
+pub use outline::outline;
+pub use plan::Plan;
+pub use refine::{GRADING, Wish};
+pub use region::{Cut, Region};
+pub use rule::Rule;
+pub use site::{AXES, Bounds, Site, dot, norm, point, site};
+pub use tree::Tree;
+pub use whole::{Border, Partition};
