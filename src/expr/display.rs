@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::fmt;
 
-use super::{Binary, Derivative, Expr, Field, Op, Unary, Var};
+use super::{Binary, Derivative, Expr, Op, Unary, Var};
 
 /// A graph can stand for an exponentially long text, so longer parts are elided.
 const LONGEST: usize = 1000;
@@ -12,9 +12,7 @@ const ATOM: u8 = 9;
 impl Expr {
     /// The text in `dim` dimensions of space, with u for any field and z for any adjoint.
     pub fn text(&self, dim: usize) -> String {
-        self.text_with(&|var| {
-            var.text(dim, if let Some(Field::Adjoint(_)) = var.field() { "z" } else { "u" })
-        })
+        self.text_with(&|var| var.text(dim, if var.is_adjoint() { "z" } else { "u" }))
     }
 
     pub fn text_with(&self, name: &dyn Fn(Var) -> String) -> String {

@@ -39,6 +39,10 @@ impl Var {
         self.field().is_some()
     }
 
+    pub fn is_adjoint(self) -> bool {
+        matches!(self, Self::Field(Field::Adjoint(_), _))
+    }
+
     /// Whether it is a field's first derivative along one of `dim` axes of space, or along the normal.
     pub fn is_slope(self, dim: usize) -> bool {
         matches!(self, Self::Field(_, Derivative::Dn))

@@ -5,7 +5,7 @@ use crate::expr::{Expr, Field};
 use crate::geometry::Region;
 
 /// Five-point Gauss on [0, 1].
-const GAUSS: [(f64, f64); 5] = [
+pub(super) const GAUSS: [(f64, f64); 5] = [
     (0.046910077030668004, 0.11846344252809454),
     (0.23076534494715845, 0.23931433524968324),
     (0.5, 0.28444444444444444),

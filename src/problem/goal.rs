@@ -49,14 +49,6 @@ impl Term {
     pub fn depends_on_u(&self) -> bool {
         self.expr().depends_on(Var::is_unknown)
     }
-
-    pub(super) fn text(&self, dim: usize) -> String {
-        match self {
-            Self::Interior(q) => format!("integral({})", q.text(dim)),
-            Self::Boundary(_, q) => format!("integral({}) on its part of the boundary", q.text(dim)),
-            Self::Point(at, _) => format!("u at {at:?}"),
-        }
-    }
 }
 
 impl Goal {

@@ -2,6 +2,7 @@
 
 mod adjoint;
 mod balance;
+mod dual;
 mod energy;
 mod equation;
 mod goal;
@@ -11,10 +12,11 @@ mod system;
 
 pub use adjoint::Adjoint;
 pub use balance::{Balance, along_normal, normal_slope};
+pub use dual::{Dual, Weighted};
 pub use equation::{Condition, Equation, expand_dn};
 pub use goal::{Goal, Term};
 pub use scalar::ScalarProblem;
-pub use system::{Number, NumberKind, System, Time, Unknown};
+pub use system::{Number, NumberKind, System, Time, Unknown, measure};
 
 use crate::expr::Expr;
 use crate::geometry::Domain;

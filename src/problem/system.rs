@@ -71,6 +71,11 @@ impl System {
         (0..self.balances.len()).map(Field::Primal)
     }
 
+    /// The measure of the body at a point of the domain.
+    pub fn measure(&self) -> Expr {
+        measure(self.is_axisymmetric)
+    }
+
     /// The name of a field or of its adjoint, as a script could write it.
     pub fn field_name(&self, field: Field) -> String {
         let name = Unknown::field_name(&self.unknowns, field.index());
@@ -80,6 +85,7 @@ impl System {
     pub fn name(&self, var: Var, dim: usize) -> String {
         match var {
             Var::Number(k) if k < self.numbers.len() => self.numbers[k].name.clone(),
+            Var::Number(k) => format!("multiplier{}", k + 1 - self.numbers.len()),
             _ => var.text(dim, &var.field().map(|field| self.field_name(field)).unwrap_or_default()),
         }
     }
@@ -102,6 +108,11 @@ impl System {
     pub fn interface(&self, domain: &Domain) -> Option<Vec<f64>> {
         self.materials(domain.dim()).iter().find_map(|data| domain.find_jump(data))
     }
+}
+
+/// 2πx on a body of revolution, and otherwise 1.
+pub fn measure(is_axisymmetric: bool) -> Expr {
+    if is_axisymmetric { Expr::x(0) * std::f64::consts::TAU } else { 1.0.into() }
 }
 
 impl Unknown {

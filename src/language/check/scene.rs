@@ -5,6 +5,7 @@ use crate::language::evaluate::{Evaluator, word};
 use crate::language::fault::{Fault, Outcome, Span};
 use crate::language::parse::Node;
 use crate::language::resolve::Dependencies;
+use crate::problem::measure;
 
 /// Each with the place that gives it.
 #[derive(Default)]
@@ -31,9 +32,8 @@ impl Scene {
         Some(scene)
     }
 
-    /// The measure of the body at a point of the domain: 2πx, or 1.
     pub fn measure(&self) -> Expr {
-        self.axisymmetric.map_or(1.0.into(), |_| Expr::x(0) * std::f64::consts::TAU)
+        measure(self.axisymmetric.is_some())
     }
 }
 

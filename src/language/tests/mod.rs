@@ -37,36 +37,18 @@ fn first_case(mut script: Script) -> Result<Case, ScriptError> {
 
 /// All that a run depends on. Expressions compare by structure, and their numbers exactly.
 fn fingerprint(case: &Case) -> String {
-    use crate::problem::{Condition, Term};
-    let (problem, settings) = (&case.problem, &case.settings);
-    let mut exprs =
-        vec![&problem.equation.as_ref().unwrap().diffusion, &problem.equation.as_ref().unwrap().lower_order];
-    exprs.extend(
-        problem
-            .equation
-            .as_ref()
-            .unwrap()
-            .conditions
-            .iter()
-            .map(|(Condition::Dirichlet(e) | Condition::Flux(e))| e),
-    );
-    for goal in &problem.goals {
-        exprs.push(&goal.outer);
-        exprs.extend(goal.terms.iter().filter_map(|term| match term {
-            Term::Interior(e) | Term::Boundary(_, e) => Some(e),
-            Term::Point(..) => None,
-        }));
+    let (problem, system, settings) = (&case.problem, &case.problem.system, &case.settings);
+    let mut exprs: Vec<_> = system.balances.iter().flat_map(|balance| balance.exprs()).collect();
+    exprs.extend(system.conditions.iter().flatten().chain(system.guess.iter().flatten()));
+    for goal in problem.goals.iter().chain(&system.requirements) {
+        exprs.extend(goal.terms.iter().map(|term| term.expr()).chain([&goal.outer]));
     }
     exprs.extend(&case.truth.exact);
     exprs.extend(
         [&settings.primal, &settings.adjoint].into_iter().flat_map(|l| l.network.features.iter().flatten()),
     );
-    let exprs = serde_json::to_string(&exprs).unwrap();
-    let (shape, conditions) = (problem.domain.shape(), &problem.equation.as_ref().unwrap().conditions);
-    format!(
-        "{:?} {shape:?} {conditions:?} {:?} {:?} {settings:?} {exprs}",
-        case.title, problem.goals, case.truth
-    )
+    let (exprs, shape) = (serde_json::to_string(&exprs).unwrap(), problem.domain.shape());
+    format!("{:?} {shape:?} {system:?} {:?} {:?} {settings:?} {exprs}", case.title, problem.goals, case.truth)
 }
 
 fn in_project(path: &str) -> PathBuf {

@@ -1,0 +1,69 @@
+//! A checked problem as text, in the forms that a script writes.
+
+mod adjoint;
+mod writer;
+
+use super::Case;
+use super::fault::short_text;
+use crate::expr::{Expr, Field};
+use crate::geometry::Region;
+use crate::problem::Goal;
+use writer::{Writer, row};
+
+impl Case {
+    /// The problem as understood: domain and measures, equations, each part's conditions, the goals.
+    pub fn describe(&self) -> String {
+        let (system, writer) = (&self.problem.system, Writer::of(&self.problem));
+        let mut lines = vec![row("domain", self.domain_text())];
+        if system.is_axisymmetric {
+            lines.push(row(
+                "measure",
+                "2*pi*x, which the equations and integrands below hold as a factor".into(),
+            ));
+        }
+        lines.extend(
+            system
+                .fields()
+                .zip(&system.balances)
+                .map(|(field, balance)| row("equation", writer.balance(balance, field, Vec::new()))),
+        );
+        lines.extend(system.conditions.iter().enumerate().map(|(part, conditions)| {
+            let size = short_text(self.problem.domain.measure(Region::Part(part)));
+            let conditions = writer.conditions(part, conditions);
+            row(
+                &format!("part {}", part + 1),
+                format!("{} (measure {size}): {conditions}", self.part_names[part]),
+            )
+        }));
+        let given = |(field, data): (Field, &Option<Expr>)| {
+            Some(format!("{} = {}", system.field_name(field), writer.text(data.as_ref()?)))
+        };
+        lines.extend(system.fields().zip(&system.guess).filter_map(given).map(|text| row("guess", text)));
+        lines.extend(
+            system
+                .requirements
+                .iter()
+                .map(|goal| row("require", writer.of_terms(&goal.outer, goal) + " = 0")),
+        );
+        let goal =
+            |goal: &Goal| row("goal", format!("{} = {}", goal.name, writer.of_terms(&goal.outer, goal)));
+        lines.extend(self.problem.goals.iter().map(goal));
+        lines.extend(self.truth.exact.iter().map(|exact| row("exact", writer.text(exact))));
+        lines.extend(self.truth.reference.map(|reference| row("reference", reference.to_string())));
+        lines.join("\n")
+    }
+
+    fn domain_text(&self) -> String {
+        let domain = &self.problem.domain;
+        let (dim, (low, high)) = (domain.dim(), domain.bounds());
+        let measure = ["length", "area"].get(dim - 1).unwrap_or(&"volume");
+        let ranges: Vec<String> =
+            low.iter().zip(high).map(|(&a, &b)| format!("{}..{}", short_text(a), short_text(b))).collect();
+        let bounds = match dim > 3 && ranges.iter().all(|range| *range == ranges[0]) {
+            true => format!("{}, dim = {dim}", ranges[0]),
+            false => ranges.join(", "),
+        };
+        let size = short_text(domain.measure(Region::Interior));
+        format!("dimension {dim}, {measure} {size}, within box({bounds})")
+    }
+}
