@@ -7,7 +7,7 @@ use crate::geometry::Domain;
 use crate::language::{Case, Script, ScriptError};
 use crate::layout::{Approximation, Values};
 use crate::machine::{self, Device};
-use crate::solve::{self, GoalResult, Outcome, Solver};
+use crate::solve::{self, GoalResult, Job, Outcome, Solver};
 
 /// Where to solve. The default is every core of the CPU.
 #[derive(Clone, Debug, Default)]
@@ -34,16 +34,16 @@ pub enum Error {
     Point(String),
 }
 
-/// The answer to a script, and the network that gave it.
+/// The answer to a script, and the fields that gave it.
 #[derive(Clone)]
 pub struct Solution {
     outcome: Outcome,
-    networks: solve::Solution,
+    fields: solve::Solution,
     domain: Domain,
 }
 
 impl Script {
-    /// Trains until the script's tolerance or budget ends the run. Writes no file and prints nothing.
+    /// Solves until the script's tolerance or budget ends the run. Writes no file and prints nothing.
     ///
     /// A run that stops short still gives a solution, so look at [`Outcome::status`].
     /// A script with a sweep is an error until [`Script::set`] has fixed each swept name.
@@ -51,13 +51,19 @@ impl Script {
         let Case { problem, truth, settings, .. } = self.check_solvable()?;
         let threads = options.threads.unwrap_or_else(machine::cores);
         let machine = machine::open(options.device, threads).map_err(Error::Machine)?;
-        let solved = guarded(|| {
-            let mut solver = Solver::new(&problem, &truth, &settings, machine)?;
+        let domain = problem.domain.clone();
+        let solved = guarded(|| -> Result<_, String> {
+            let mut solver = Solver::new(Job { problem, settings, machine }, &truth, None)?;
             while solver.step().is_some() {}
             Ok(solver.conclude())
         });
-        let (outcome, networks) = solved.flatten().map_err(Error::Machine)?;
-        Ok(Solution { outcome, networks, domain: problem.domain })
+        let (outcome, fields) = solved.map_err(Error::Machine)?.map_err(|cause| self.refusal(&cause))?;
+        Ok(Solution { outcome, fields, domain })
+    }
+
+    /// A layout's refusal, which is known only once the layout is built.
+    pub(crate) fn refusal(&self, cause: &str) -> ScriptError {
+        self.error_at("network.layout", cause, "")
     }
 
     /// Every check that needs no training: the language's, then the solver's.
@@ -75,7 +81,7 @@ impl Solution {
         &self.outcome
     }
 
-    /// u at each point. The error bars are the goals', and say nothing of these values.
+    /// u, or the first field of a system, at each point. The error bars are the goals', and say nothing of these values.
     pub fn values(&self, points: &[impl AsRef<[f64]>]) -> Result<Vec<f64>, Error> {
         Ok(self.evaluate(points)?.fields.swap_remove(0))
     }
@@ -98,7 +104,7 @@ impl Solution {
             }
             x.extend(point);
         }
-        guarded(|| self.networks.values(&x, None)).map_err(Error::Machine)
+        guarded(|| self.fields.values(&x, None)).map_err(Error::Machine)
     }
 }
 

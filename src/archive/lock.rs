@@ -7,7 +7,7 @@ use std::path::Path;
 use super::Error;
 use super::files::{self, PARTIAL};
 
-const LOCK: &str = ".lock";
+pub const LOCK: &str = ".lock";
 
 /// The right to write a folder. The system takes it back when the process ends, however it ends.
 #[derive(Debug)]

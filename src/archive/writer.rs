@@ -96,6 +96,14 @@ impl Claim {
         })
     }
 
+    /// Removes what `create` left, if the run was refused before it wrote anything else.
+    pub fn discard_unbegun(dir: &Path) {
+        if !dir.join(HISTORY).exists() {
+            let _ = [CHECKPOINT, lock::LOCK].map(|name| fs::remove_file(dir.join(name)));
+            let _ = fs::remove_dir(dir);
+        }
+    }
+
     /// Whether a run has begun in this folder.
     pub fn exists(dir: &Path) -> bool {
         dir.join(CHECKPOINT).exists() || dir.join(RESULT).exists()

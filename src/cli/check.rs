@@ -4,11 +4,18 @@ use super::args::Source;
 use super::output;
 use super::source::Checked;
 use crate::failure::Failure;
+use crate::machine::{self, Device};
+use crate::solve::{self, Job};
 use crate::study::label;
 
 pub fn run(source: &Source) -> Result<(), Failure> {
     let (preface, case) = match source.check()? {
-        Checked::Run { case, .. } => (String::new(), case),
+        Checked::Run { case, script, .. } => {
+            let machine = machine::open(Device::Cpu, machine::cores())?;
+            let job = Job { problem: case.problem.clone(), settings: case.settings.clone(), machine };
+            solve::admit(&job).map_err(|cause| script.refusal(&cause))?;
+            (String::new(), case)
+        }
         Checked::Study { cases, first } => {
             let (size, name) = (cases.plan.size(), output::plain(&label(&cases.plan, &cases.plan.case(0))));
             (format!("A study of {size} cases, each of which passes the checks. This is {name}.\n\n"), first)

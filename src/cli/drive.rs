@@ -12,7 +12,7 @@ use crate::failure::Failure;
 use crate::language::{Case, Script};
 use crate::layout::Status;
 use crate::machine;
-use crate::solve::Solver;
+use crate::solve::{Job, Solver, State};
 
 const SHORTEST_INTERVAL: Duration = Duration::from_secs(3);
 /// Checkpoints lie this many times their own cost apart.
@@ -43,18 +43,21 @@ pub fn run(
     };
     let provenance = &claim.recipe.provenance;
     let machine = machine::open(provenance.device.parse()?, provenance.threads)?;
-    let Case { problem, truth, settings, .. } = &case;
-    let restored =
-        claim.checkpoint.clone().map(|state| Solver::restore(problem, truth, settings, machine, state));
-    let restored =
-        restored.transpose().map_err(|cause| format!("cannot resume {}: {cause}", dir.display()))?;
+    let Case { problem, truth, settings, .. } = case;
+    let started = match catching(|| {
+        Solver::new(Job { problem, settings, machine }, &truth, claim.checkpoint.clone())
+    }) {
+        Ok(Ok(solver)) => Ok(solver),
+        Ok(Err(cause)) if claim.checkpoint.is_some() => {
+            return Err(format!("cannot resume {}: {cause}", dir.display()).into());
+        }
+        Ok(Err(refusal)) => return Err(refusal.into()),
+        Err(panic) => Err(panic),
+    };
 
     signals::stop();
     let mut writer = claim.begin()?;
-    let solved = catching(|| {
-        let solver = restored.map_or_else(|| Solver::new(problem, truth, settings, machine), Ok)?;
-        solve(solver, &mut writer, how).map_err(|failure| failure.to_string())
-    });
+    let solved = catching(|| solve(started?, &mut writer, how).map_err(|failure| failure.to_string()));
     if let Err(cause) = solved.flatten()
         && let Err(unwritten) = writer.mark(Status::Failed, &cause)
     {
@@ -79,6 +82,14 @@ fn amend(claim: &mut Claim, set: &[(String, String)], how: &How) -> Result<Case,
     for (name, value) in set {
         script.set(name, value)?;
         recipe.provenance.extend(name, value);
+    }
+    let has_no_network =
+        claim.checkpoint.as_ref().is_some_and(|saved| matches!(saved.state, State::Subdomains(_)));
+    if let Some((name, _)) = set.iter().find(|(name, _)| has_no_network && name.ends_with(".epochs")) {
+        return Err(format!(
+            "this run is solved on subdomains, and has no `{name}`; set `tolerance` or a limit"
+        )
+        .into());
     }
     let case = script.check_solvable()?;
     if !set.is_empty() {

@@ -7,7 +7,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 use super::output;
 use crate::archive::format_value;
-use crate::layout::Event;
+use crate::layout::{Event, Row};
 
 /// Plain lines thin out as a run grows long: each gap is a quarter of the time so far, within these bounds.
 const GAPS: (Duration, Duration) = (Duration::from_secs(2), Duration::from_secs(60));
@@ -48,6 +48,9 @@ impl Progress {
                     format!("  {} = {}", row.goal, format_value(row.network_value + row.eta, row.error_bar))
                 });
                 self.answer = goals.collect();
+                if let Some(Row { epoch, points, loss: None, .. }) = rows.first() {
+                    self.advance(None, format!("round {epoch}  {points} unknowns{}", self.answer));
+                }
             }
             Event::Decided(choice) => self.line(choice),
             _ => {}

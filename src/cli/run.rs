@@ -42,7 +42,9 @@ pub fn run(args: &Run) -> Result<Status, Failure> {
         Checked::Run { text, script, case } => {
             let (title, resolved) = (case.title.clone(), script.resolved()?);
             let recipe = Recipe { title, script: text, resolved, provenance: provenance(&case) };
-            resume::single(Claim::create(&dir()?, recipe)?, Some(case), &[], how)
+            let dir = dir()?;
+            resume::single(Claim::create(&dir, recipe)?, Some(case), &[], how)
+                .inspect_err(|_| Claim::discard_unbegun(&dir))
         }
         Checked::Study { mut cases, first } => {
             cases.plan.jobs = jobs;

@@ -33,6 +33,22 @@ pub struct Row {
     pub error: Option<f64>,
 }
 
+impl Event {
+    /// Counts the primal's epochs as if so many had gone before.
+    pub fn delay(&mut self, epochs: usize) {
+        match self {
+            Self::Trained { adjoint: None, epoch, .. } | Self::Sampled { epoch, .. } => *epoch += epochs,
+            Self::Logged(rows) => rows.iter_mut().for_each(|row| row.epoch += epochs),
+            Self::Trained { .. } | Self::Decided(_) => {}
+        }
+    }
+
+    /// The points or unknowns of a logged epoch.
+    pub fn points(&self) -> Option<usize> {
+        if let Self::Logged(rows) = self { rows.first().map(|row| row.points) } else { None }
+    }
+}
+
 impl Row {
     pub fn new(goal: &str, epoch: usize, points: usize, estimate: &GoalEstimate) -> Self {
         Self {

@@ -1,4 +1,4 @@
-//! A run's networks together with the problem that says where they hold.
+//! A run's solution together with the problem that says where they hold.
 
 use crate::archive::{Error, RESOLVED, Run};
 use crate::layout::{Approximation, Values};
@@ -22,9 +22,10 @@ impl<'a> Field<'a> {
     pub fn open(run: &Run, problem: &'a Problem) -> Result<Self, Error> {
         let solution = run.solution()?;
         let columns = solution.values(&[], None);
-        if (columns.gradients[0].len(), columns.adjoints.len()) != (problem.domain.dim(), problem.goals.len())
-        {
-            let cause = "its dimension or its goals are not those of the stored solution";
+        let stored =
+            [columns.fields.len(), columns.gradients.first().map_or(0, Vec::len), columns.adjoints.len()];
+        if stored != [problem.system.balances.len(), problem.dim(), problem.goals.len()] {
+            let cause = "its fields, its dimension or its goals are not those of the stored solution";
             return Err(Error::damaged(&run.dir.join(RESOLVED), cause));
         }
         Ok(Self { problem, solution, has_adjoints: !run.result.goals.is_empty() })
@@ -45,17 +46,20 @@ impl<'a> Field<'a> {
         values.columns_mut().for_each(|column| *column = Samples::spread(&inside, column));
         Samples { inside, values }
     }
-
-    /// The adjoints' names. `z` itself would clash with a coordinate.
-    pub fn adjoint_names(&self) -> impl Iterator<Item = String> {
-        self.problem.goals.iter().map(|goal| format!("adjoint_{}", goal.name))
-    }
 }
 
 impl Samples {
+    pub fn append(&mut self, mut later: Self) {
+        self.inside.append(&mut later.inside);
+        self.values
+            .columns_mut()
+            .zip(later.values.columns_mut())
+            .for_each(|(all, column)| all.append(column));
+    }
+
     /// The points of `x` that are inside.
     pub fn within(inside: &[bool], x: &[f64]) -> Vec<f64> {
-        let points = x.chunks(x.len() / inside.len()).zip(inside);
+        let points = x.chunks((x.len() / inside.len().max(1)).max(1)).zip(inside);
         points.filter(|(_, inside)| **inside).flat_map(|(point, _)| point).copied().collect()
     }
 

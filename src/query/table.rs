@@ -2,17 +2,15 @@
 
 use std::io::{self, Write};
 
-use super::{Field, Sites, axis_name};
+use super::field::Field;
+use super::names::{adjoint_name, axis_name, field_names};
+use super::sites::Sites;
+use crate::problem::Problem;
 
 /// Returns the number of points outside the domain.
 pub fn write(field: &Field, sites: &Sites, out: &mut impl Write) -> io::Result<usize> {
     let dim = field.dim();
-    let axes = || (0..dim).map(|axis| axis_name(axis, dim));
-    let derivatives = axes().map(|axis| format!("du_d{axis}"));
-    // A goal's name is an identifier, so no cell needs quotes.
-    let header: Vec<String> =
-        axes().chain(["u".into()]).chain(derivatives).chain(field.adjoint_names()).collect();
-    writeln!(out, "{},inside", header.join(","))?;
+    writeln!(out, "{},inside", header(field.problem).join(","))?;
     let mut outside = 0;
     for x in sites.blocks(dim) {
         let samples = field.sample(&x);
@@ -28,4 +26,17 @@ pub fn write(field: &Field, sites: &Sites, out: &mut impl Write) -> io::Result<u
         }
     }
     Ok(outside)
+}
+
+/// Every name is an identifier, so no cell needs quotes.
+fn header(problem: &Problem) -> Vec<String> {
+    let axes: Vec<String> = (0..problem.dim()).map(|axis| axis_name(axis, problem.dim())).collect();
+    let fields = field_names(problem);
+    let derivatives =
+        fields.iter().flat_map(|field| axes.iter().map(move |axis| format!("d{field}_d{axis}")));
+    let adjoints = problem
+        .goals
+        .iter()
+        .flat_map(|goal| fields.iter().map(|field| adjoint_name(&goal.name, field, fields.len())));
+    axes.iter().chain(&fields).cloned().chain(derivatives).chain(adjoints).collect()
 }

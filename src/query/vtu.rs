@@ -1,38 +1,30 @@
-//! The solution as a VTK unstructured grid in XML, which ParaView reads.
+//! The solution as a VTK unstructured grid in XML, which ParaView reads. Names are identifiers, and need no escaping.
 
 use std::io::{self, Write};
 
 use base64::engine::general_purpose::STANDARD;
 use base64::write::EncoderWriter;
 
-use super::{Field, Grid, Sites};
+use super::cells::Cells;
+use super::field::{Field, Samples};
+use super::names::adjoint_name;
+use super::sites::Sites;
+use crate::layout::subdomains::Pieces;
+use crate::problem::Unknown;
 
 /// VTK's numbers for a vertex, a line, a quadrilateral and a hexahedron.
 const CELL_TYPES: [u8; 4] = [1, 3, 9, 12];
-/// A hexahedron's corners in VTK's order. The first two are a line's, and the first four a quadrilateral's.
-const CORNERS: [[usize; 3]; 8] =
-    [[0, 0, 0], [1, 0, 0], [1, 1, 0], [0, 1, 0], [0, 0, 1], [1, 0, 1], [1, 1, 1], [0, 1, 1]];
+/// VTK's points and vectors always have this many components.
 pub const MAX_DIM: usize = 3;
 
 /// Returns the number of points outside the domain.
 pub fn write(field: &Field, sites: &Sites, out: &mut impl Write) -> io::Result<usize> {
     let (dim, count) = (field.dim(), sites.count(field.dim()));
-    let (mut inside, mut u, mut gradient) = (Vec::new(), Vec::new(), Vec::new());
-    let mut z = vec![Vec::new(); field.problem.goals.len()];
-    for x in sites.blocks(dim) {
-        let samples = field.sample(&x);
-        for (i, &inside) in samples.inside.iter().enumerate() {
-            let beyond = if inside { 0.0 } else { f64::NAN };
-            gradient.extend(
-                (0..3).map(|axis| samples.values.gradients[0].get(axis).map_or(beyond, |column| column[i])),
-            );
-        }
-        inside.extend(samples.inside);
-        u.extend(&samples.values.fields[0]);
-        z.iter_mut().zip(samples.values.adjoints).for_each(|(all, z)| all.extend(&z[0]));
-    }
-    let cells = Cells::new(sites, dim, &inside);
-    let (cell_count, size) = (cells.first_corners.len(), cells.steps.len());
+    let mut samples = field.sample(&[]);
+    sites.blocks(dim).for_each(|x| samples.append(field.sample(&x)));
+    let (x, inside) = (sites.blocks(dim).flatten().collect::<Vec<_>>(), &samples.inside);
+    let cells = Cells::new(sites, dim, inside);
+    let cell_count = cells.first_corners.len();
 
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
     writeln!(
@@ -40,60 +32,92 @@ pub fn write(field: &Field, sites: &Sites, out: &mut impl Write) -> io::Result<u
         r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
     )?;
     writeln!(out, "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{count}\" NumberOfCells=\"{cell_count}\">")?;
-    writeln!(out, r#"<PointData Scalars="u" Vectors="grad_u">"#)?;
-    floats(out, "u", 1, count, u)?;
-    floats(out, "grad_u", 3, count, gradient)?;
-    // A goal's name is an identifier, so it needs no escaping.
-    field.adjoint_names().zip(z).try_for_each(|(name, z)| floats(out, &name, 1, count, z))?;
+    match &field.problem.system.unknowns[0] {
+        Unknown { name, is_vector: true, .. } => writeln!(out, r#"<PointData Vectors="{name}">"#),
+        Unknown { name, .. } => writeln!(out, r#"<PointData Scalars="{name}" Vectors="grad_{name}">"#),
+    }?;
+    write_fields(out, field, &samples)?;
     array(out, r#"type="UInt8" Name="inside""#, count, inside.iter().map(|&inside| [u8::from(inside)]))?;
-    writeln!(out, "</PointData>\n<Points>")?;
-    let in_space = |x: Vec<f64>| -> Vec<f64> {
-        x.chunks(dim).flat_map(|point| (0..3).map(|axis| point.get(axis).copied().unwrap_or(0.0))).collect()
-    };
-    floats(out, "Points", 3, count, sites.blocks(dim).flat_map(in_space))?;
-    writeln!(out, "</Points>\n<Cells>")?;
-    let index = |i: usize| (i as i64).to_le_bytes();
-    let corners =
-        cells.first_corners.iter().flat_map(|first| cells.steps.iter().map(move |step| first + step));
-    array(out, r#"type="Int64" Name="connectivity""#, cell_count * size, corners.map(index))?;
-    // An offset is where its cell ends.
-    array(
-        out,
-        r#"type="Int64" Name="offsets""#,
-        cell_count,
-        (1..=cell_count).map(|cell| index(cell * size)),
-    )?;
-    let kind = [CELL_TYPES[size.ilog2() as usize]];
-    array(out, r#"type="UInt8" Name="types""#, cell_count, std::iter::repeat_n(kind, cell_count))?;
-    writeln!(out, "</Cells>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>")?;
+    write_marks(out, field, &x, |i| inside[i])?;
+    writeln!(out, "</PointData>")?;
+    if field.solution.pieces().is_some() {
+        writeln!(out, "<CellData>")?;
+        write_marks(out, field, &cells.centres(&x, dim), |i| inside[cells.first_corners[i]])?;
+        writeln!(out, "</CellData>")?;
+    }
+    writeln!(out, "<Points>")?;
+    let in_space =
+        x.chunks(dim).flat_map(|point| (0..MAX_DIM).map(|axis| point.get(axis).copied().unwrap_or(0.0)));
+    floats(out, "Points", MAX_DIM, count, in_space)?;
+    writeln!(out, "</Points>")?;
+    write_cells(out, &cells)?;
+    writeln!(out, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")?;
     Ok(inside.iter().filter(|inside| !**inside).count())
 }
 
-/// Cells of one shape.
-struct Cells {
-    first_corners: Vec<usize>,
-    /// From a cell's first corner to each of its corners.
-    steps: Vec<usize>,
+/// Each unknown with its gradient, and then the adjoints. A vector is one array, and its gradient one by rows.
+fn write_fields(out: &mut impl Write, field: &Field, Samples { inside, values }: &Samples) -> io::Result<()> {
+    // A component that the problem lacks is zero.
+    let mut put = |name: &str, columns: Vec<Option<&Vec<f64>>>| {
+        let tuple = |(i, &inside): (usize, &bool)| {
+            let lacking = if inside { 0.0 } else { f64::NAN };
+            columns.iter().map(move |column| column.map_or(lacking, |column| column[i]))
+        };
+        floats(out, name, columns.len(), inside.len(), inside.iter().enumerate().flat_map(tuple))
+    };
+    let unknowns = &field.problem.system.unknowns;
+    for unknown in unknowns {
+        put(&unknown.name, components(unknown, &values.fields))?;
+        let rows = components(unknown, &values.gradients).into_iter();
+        put(
+            &format!("grad_{}", unknown.name),
+            rows.flat_map(|row| (0..MAX_DIM).map(move |axis| row?.get(axis))).collect(),
+        )?;
+    }
+    for (goal, adjoint) in field.problem.goals.iter().zip(&values.adjoints) {
+        for unknown in unknowns {
+            put(&adjoint_name(&goal.name, &unknown.name, unknowns.len()), components(unknown, adjoint))?;
+        }
+    }
+    Ok(())
 }
 
-impl Cells {
-    /// A grid's cells that have every corner inside. Without any, each point is a cell.
-    fn new(sites: &Sites, dim: usize, inside: &[bool]) -> Self {
-        let of_grid =
-            if let Sites::Grid(grid) = sites { Some(Self::of_grid(grid, dim, inside)) } else { None };
-        let vertices = || Self { first_corners: (0..inside.len()).collect(), steps: vec![0] };
-        of_grid.filter(|cells| !cells.first_corners.is_empty()).unwrap_or_else(vertices)
-    }
+/// An unknown's share of a list by field: one item for a scalar, and three for a vector.
+fn components<'a, T>(unknown: &Unknown, by_field: &'a [T]) -> Vec<Option<&'a T>> {
+    let own = &by_field[unknown.fields.clone()];
+    (0..if unknown.is_vector { MAX_DIM } else { 1 }).map(|k| own.get(k)).collect()
+}
 
-    fn of_grid(grid: &Grid, dim: usize, inside: &[bool]) -> Self {
-        let step = |[i, j, k]: &[usize; 3]| i + grid.side * (j + grid.side * k);
-        let steps: Vec<usize> = CORNERS[..1 << dim].iter().map(step).collect();
-        let starts_cell = |&first: &usize| {
-            (0..dim).all(|axis| grid.position(first, axis) + 1 < grid.side)
-                && steps.iter().all(|step| inside[first + step])
-        };
-        Self { first_corners: (0..inside.len()).filter(starts_cell).collect(), steps }
+/// The material and the subdomain of each point, from 1. Outside the domain both are 0.
+fn write_marks(
+    out: &mut impl Write,
+    field: &Field,
+    x: &[f64],
+    is_inside: impl Fn(usize) -> bool,
+) -> io::Result<()> {
+    type Mark = fn(&Pieces, &[f64]) -> Option<usize>;
+    let Some(pieces) = field.solution.pieces() else { return Ok(()) };
+    for (name, mark) in [("material", Pieces::material_at as Mark), ("subdomain", Pieces::subdomain_at)] {
+        let is_taken = field.problem.system.unknowns.iter().any(|unknown| unknown.name == name);
+        let attributes = format!(r#"type="Int32" Name="{name}{}""#, if is_taken { "_number" } else { "" });
+        let number =
+            |(i, point)| mark(pieces, point).filter(|_| is_inside(i)).map_or(0, |index| index as i32 + 1);
+        let numbers = x.chunks(field.dim()).enumerate().map(number);
+        array(out, &attributes, numbers.len(), numbers.map(i32::to_le_bytes))?;
     }
+    Ok(())
+}
+
+fn write_cells(out: &mut impl Write, Cells { first_corners, steps }: &Cells) -> io::Result<()> {
+    let (count, size, index) = (first_corners.len(), steps.len(), |i: usize| (i as i64).to_le_bytes());
+    writeln!(out, "<Cells>")?;
+    let corners = first_corners.iter().flat_map(|first| steps.iter().map(move |step| first + step));
+    array(out, r#"type="Int64" Name="connectivity""#, count * size, corners.map(index))?;
+    // An offset is where its cell ends.
+    array(out, r#"type="Int64" Name="offsets""#, count, (1..=count).map(|cell| index(cell * size)))?;
+    let kind = [CELL_TYPES[size.ilog2() as usize]];
+    array(out, r#"type="UInt8" Name="types""#, count, std::iter::repeat_n(kind, count))?;
+    writeln!(out, "</Cells>")
 }
 
 fn floats(

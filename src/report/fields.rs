@@ -46,8 +46,11 @@ pub fn sections(page: &mut Page, field: &Field, exact: Option<&Expr>, view: &Vie
     page.heading("Error indicators");
     let mut lacking = false;
     for goal in Drawn::among(goals) {
-        let found =
-            field.solution.networks().indicators(&field.problem.scalar().unwrap(), goal.index, &within);
+        let found = field.solution.networks().unwrap().indicators(
+            &field.problem.scalar().unwrap(),
+            goal.index,
+            &within,
+        );
         lacking |= found.simple.is_none() || found.localized.is_none();
         for (kind, title, column) in [
             ("strong", "Strong indicator", Some(found.strong)),

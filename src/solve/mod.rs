@@ -1,14 +1,24 @@
-//! The adaptive loop. It emits events, and touches no file or terminal.
+//! The adaptive loop, and the choice of layout. It emits events, and touches no file or terminal.
 
 mod budget;
+mod choice;
+mod guided;
+mod job;
 mod outcome;
+mod relay;
+mod solution;
 mod solver;
-mod stored;
+mod start;
+mod state;
 #[cfg(test)]
 mod tests;
 mod truth;
 
 pub use budget::Spent;
+pub use choice::preflight;
+pub use job::Job;
 pub use outcome::{GoalResult, Outcome};
-pub use solver::{Solver, preflight};
-pub use stored::{Checkpoint, Solution, State};
+pub use solution::Solution;
+pub use solver::Solver;
+pub use start::admit;
+pub use state::{Checkpoint, Course, State};

@@ -3,67 +3,48 @@
 use std::time::Instant;
 
 use super::budget::{Limit, Spent, verdict};
+use super::job::Job;
 use super::outcome::{GoalResult, Outcome};
-use super::stored::{Checkpoint, Solution, State};
+use super::solution::Solution;
+use super::start::{AnyLayout, restore, start};
+use super::state::Checkpoint;
 use super::truth::Known;
-use crate::layout::single::{self, Single};
-use crate::layout::{Ending, Event, Layout, Refusal, Status};
-use crate::machine::Machine;
-use crate::network::Engine;
-use crate::problem::{Problem, Truth};
-use crate::settings::Settings;
+use crate::layout::{Ending, Event, Status};
+use crate::problem::Truth;
 
 pub struct Solver {
-    layout: Single,
-    settings: Settings,
-    goals: Vec<String>,
+    job: Job,
+    layout: Box<dyn AnyLayout>,
     known: Known,
     spent: Spent,
+    /// From before the first step.
+    pending: Vec<Event>,
     ending: Option<Ending>,
     timed_out: bool,
 }
 
-const NOT_SCALAR: &str = "one network cannot solve this problem";
-
-pub fn preflight(problem: &Problem, settings: &Settings) -> Result<(), Refusal> {
-    let refusal = || Refusal::new("equation", NOT_SCALAR, "write it as one smooth scalar equation");
-    single::preflight(&problem.scalar().ok_or_else(refusal)?, settings)
-}
-
 impl Solver {
-    pub fn new(
-        problem: &Problem,
-        truth: &Truth,
-        settings: &Settings,
-        machine: Machine,
-    ) -> Result<Self, String> {
-        let (start, engine) = (Instant::now(), Engine::new(machine.device, machine.threads));
-        let layout = Single::new(&problem.scalar().ok_or(NOT_SCALAR)?, settings, engine.clone());
-        let spent = Spent { steps: 0, seconds: start.elapsed().as_secs_f64() };
-        Ok(Self::with(layout, problem, Known::new(problem, truth, engine), settings, spent))
-    }
-
-    /// Goes on from a checkpoint. `settings` may have a larger budget or a tighter tolerance.
-    pub fn restore(
-        problem: &Problem,
-        truth: &Truth,
-        settings: &Settings,
-        machine: Machine,
-        checkpoint: Checkpoint,
-    ) -> Result<Self, String> {
-        let (Checkpoint { spent, state: State::Single(state) }, engine) =
-            (checkpoint, Engine::new(machine.device, machine.threads));
-        let layout = Single::restore(&problem.scalar().ok_or(NOT_SCALAR)?, settings, engine.clone(), state)?;
-        Ok(Self::with(layout, problem, Known::new(problem, truth, engine), settings, spent))
-    }
-
-    fn with(layout: Single, problem: &Problem, known: Known, settings: &Settings, spent: Spent) -> Self {
-        let goals = problem.goals.iter().map(|goal| goal.name.clone()).collect();
-        Self { layout, settings: settings.clone(), goals, known, spent, ending: None, timed_out: false }
+    /// Starts a run, or goes on from a checkpoint, perhaps with a larger budget or a tighter tolerance. Fails
+    /// where the layout refuses the problem, or the checkpoint does not belong to it.
+    pub fn new(job: Job, truth: &Truth, checkpoint: Option<Checkpoint>) -> Result<Self, String> {
+        let (began, mut pending) = (Instant::now(), Vec::new());
+        let (layout, spent) = match checkpoint {
+            Some(Checkpoint { spent, state }) => (restore(&job, state)?, spent),
+            None => (start(&job, &mut pending)?, Spent { steps: 0, seconds: began.elapsed().as_secs_f64() }),
+        };
+        Ok(Self {
+            known: Known::new(&job, truth),
+            job,
+            layout,
+            spent,
+            pending,
+            ending: None,
+            timed_out: false,
+        })
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
-        Checkpoint { spent: self.spent, state: State::Single(self.layout.state()) }
+        Checkpoint { spent: self.spent, state: self.layout.any_state() }
     }
 
     /// Does a small piece of work. `None` means that the run is over.
@@ -71,25 +52,25 @@ impl Solver {
         if self.ending.is_some() {
             return None;
         }
-        let (start, mut events) = (Instant::now(), Vec::new());
+        let (began, mut events) = (Instant::now(), std::mem::take(&mut self.pending));
         self.ending = self.advance(&mut events).err();
         match &self.ending {
             None => self.spent.steps += 1,
             Some(ending) if ending.status == Status::Failed => {}
             Some(_) => self.layout.flush(&mut events),
         }
-        self.spent.seconds += start.elapsed().as_secs_f64();
+        self.spent.seconds += began.elapsed().as_secs_f64();
         events.iter_mut().for_each(|event| self.stamp(event));
         Some(events)
     }
 
     fn advance(&mut self, events: &mut Vec<Event>) -> Result<(), Ending> {
-        let limit = self.spent.limit(&self.settings);
+        let limit = self.spent.limit(&self.job.settings);
         if limit.is_none() && self.layout.is_solving() {
             return self.layout.solve(events);
         }
         self.layout.estimate(events)?;
-        verdict(&self.layout.answer(), self.settings.tolerance)?;
+        verdict(&self.layout.answer(), self.job.settings.tolerance)?;
         if let Some(limit) = limit {
             self.timed_out = matches!(limit, Limit::Seconds(_));
             return Err(limit.into());
@@ -111,10 +92,10 @@ impl Solver {
         let interrupted = || Ending::new(Status::Interrupted, "the run was stopped from outside");
         let Ending { status, reason } = self.ending.clone().unwrap_or_else(interrupted);
         let (answer, account, solution) =
-            (self.layout.answer(), self.layout.account(status), Solution::Single(self.layout.solution()));
-        let goals = self.goals.iter().zip(&answer.goals).enumerate().map(|(goal, (name, estimate))| {
+            (self.layout.answer(), self.layout.account(status), self.layout.any_solution());
+        let goals = answer.goals.iter().enumerate().map(|(goal, estimate)| {
             GoalResult::new(
-                name,
+                &self.job.problem.goals[goal].name,
                 estimate,
                 account.indicator_indices.get(goal).copied(),
                 self.known.reference(goal),
@@ -131,7 +112,7 @@ impl Solver {
             chosen: account.chosen,
             seconds: self.spent.seconds,
             steps: self.spent.steps,
-            l2_error: self.known.l2_error(|x| solution.networks().field(x)),
+            l2_error: self.known.l2_error(|x| solution.field(x)),
             timed_out: self.timed_out,
         };
         (outcome, solution)

@@ -1,7 +1,9 @@
 use super::*;
 use crate::archive::Stored;
+use crate::language::Case;
 use crate::layout::{Event, Row, Status};
 use crate::machine::Machine;
+use crate::settings::LayoutKind;
 use crate::train::tests::case;
 
 const MACHINE: Machine = Machine { device: tch::Device::Cpu, threads: 2 };
@@ -9,9 +11,15 @@ const SMALL: &str = "domain = box(0..1, 0..1)\nf = 2*pi^2*sin(pi*x)*sin(pi*y)\n"
 const ADAM: &str = "network { width = 6, layers = 2, features = none }\nadjoint { like = primal }
     train { optimizer = adam, epochs = 40, interior = 100, boundary = 40, log_every = 10 }\n";
 
+/// The script's run, from its start or from a checkpoint. `layout` fills in for `auto`.
+fn resumed(text: &str, layout: Option<LayoutKind>, checkpoint: Option<Checkpoint>) -> Solver {
+    let Case { problem, truth, mut settings, .. } = case(text);
+    settings.primal.network.layout = settings.primal.network.layout.or(layout);
+    Solver::new(Job { problem, settings, machine: MACHINE }, &truth, checkpoint).unwrap()
+}
+
 fn solver(text: &str) -> Solver {
-    let case = case(text);
-    Solver::new(&case.problem, &case.truth, &case.settings, MACHINE).unwrap()
+    resumed(text, Some(LayoutKind::Single), None)
 }
 
 fn run(solver: &mut Solver) -> Vec<Event> {
@@ -129,7 +137,7 @@ fn units_do_not_matter() {
 fn a_checkpoint_at_any_step_leads_to_the_same_end() {
     let text =
         "domain = box(0..1)\nequation: -laplace(u) + u^3 = 10*sin(9*x)\ngoal p = u(0.3)^2\ntolerance = 1e-7";
-    let (case, mut solver) = (case(text), solver(text));
+    let mut solver = solver(text);
     let mut events = Vec::new();
     while let Some(step) = solver.step() {
         events.extend(step);
@@ -138,7 +146,7 @@ fn a_checkpoint_at_any_step_leads_to_the_same_end() {
         }
         let json = serde_json::to_string(&solver.checkpoint().store()).unwrap();
         let stored = Checkpoint::load(serde_json::from_str(&json).unwrap()).unwrap();
-        solver = Solver::restore(&case.problem, &case.truth, &case.settings, MACHINE, stored).unwrap();
+        solver = resumed(text, None, Some(stored));
     }
     assert_eq!(rows(&events), rows(&run(&mut self::solver(text))));
 }

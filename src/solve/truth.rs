@@ -1,5 +1,6 @@
 //! Comparisons with a known answer. Nothing here feeds back into a run.
 
+use super::job::Job;
 use crate::expr::{Expr, Field};
 use crate::geometry::{Points, Quadrature, Region};
 use crate::network::{Engine, Fields, Network};
@@ -28,8 +29,9 @@ struct Exact {
 }
 
 impl Known {
-    pub fn new(problem: &Problem, truth: &Truth, engine: Engine) -> Self {
-        let exact = truth.exact.as_ref().map(|exact| Exact::new(problem, exact, engine));
+    pub fn new(job: &Job, truth: &Truth) -> Self {
+        let problem = &job.problem;
+        let exact = truth.exact.as_ref().map(|exact| Exact::new(problem, exact, job.engine()));
         let reference = |goal| truth.reference.or_else(|| exact.as_ref()?.value(goal));
         Self { references: problem.goals.iter().map(reference).collect(), exact }
     }

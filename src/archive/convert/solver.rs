@@ -1,19 +1,48 @@
-use super::stored::{Stored, load};
-use crate::archive::schema;
-use crate::solve::{Checkpoint, Solution, Spent, State};
+use super::stored::{Stored, choice, load, word};
+use crate::archive::schema::{self, Tensor};
+use crate::layout::subdomains::Pieces;
+use crate::layout::{Ending, NamedTensor};
+use crate::solve::{Checkpoint, Course, Solution, Spent, State};
 
 const NO_LAYOUT: &str = "it holds no layout that this goalpost knows";
+
+impl Stored for Pieces {
+    type As = schema::Subdomains;
+
+    fn store(&self) -> schema::Subdomains {
+        self.tensors()
+            .into_iter()
+            .map(|NamedTensor { name, shape, values }| (name, Tensor::new(&shape, values)))
+            .collect()
+    }
+
+    fn load(stored: schema::Subdomains) -> Result<Self, String> {
+        let named = |(name, tensor): (String, Tensor)| NamedTensor {
+            name,
+            shape: tensor.shape().into(),
+            values: tensor.into_values(),
+        };
+        Self::from_tensors(&stored.into_iter().map(named).collect::<Vec<_>>())
+    }
+}
 
 impl Stored for Solution {
     type As = schema::Solution;
 
     fn store(&self) -> schema::Solution {
-        let Self::Single(networks) = self;
-        schema::Solution { single: Some(networks.store()), subdomains: None }
+        schema::Solution {
+            single: self.networks().map(Stored::store),
+            subdomains: self.pieces().map(Stored::store),
+        }
     }
 
     fn load(stored: schema::Solution) -> Result<Self, String> {
-        Ok(Self::Single(load(stored.single.ok_or(NO_LAYOUT)?)?))
+        match (load(stored.single)?, load(stored.subdomains)?) {
+            (Some(networks), None) => Ok(Self::Single(networks)),
+            (None, Some(pieces)) => Ok(Self::Subdomains(pieces)),
+            (Some(networks), Some(pieces)) => Ok(Self::Guided(networks, pieces)),
+            (None, None) => Err(NO_LAYOUT.into()),
+        }
     }
 }
 
@@ -21,11 +50,63 @@ impl Stored for Checkpoint {
     type As = schema::Solver;
 
     fn store(&self) -> schema::Solver {
-        let Self { spent: Spent { steps, seconds }, state: State::Single(ref single) } = *self;
-        schema::Solver { steps, seconds, single: Some(single.store()), subdomains: None }
+        let (single, subdomains, relay, guide_ending) = match &self.state {
+            State::Single(single) => (Some(single), None, None, None),
+            State::Subdomains(pieces) => (None, Some(pieces), None, None),
+            State::Relay(single, pieces, course) => {
+                (Some(single), pieces.as_ref(), Some(course.store()), None)
+            }
+            State::Guided(single, pieces, ending) => (Some(single), Some(pieces), None, ending.store()),
+        };
+        let (single, subdomains) = (single.map(Stored::store), subdomains.map(Stored::store));
+        schema::Solver {
+            steps: self.spent.steps,
+            seconds: self.spent.seconds,
+            single,
+            subdomains,
+            relay,
+            guide_ending,
+        }
     }
 
-    fn load(schema::Solver { steps, seconds, single, .. }: schema::Solver) -> Result<Self, String> {
-        Ok(Self { spent: Spent { steps, seconds }, state: State::Single(load(single.ok_or(NO_LAYOUT)?)?) })
+    fn load(stored: schema::Solver) -> Result<Self, String> {
+        let state = match (load(stored.single)?, load(stored.subdomains)?, load(stored.relay)?) {
+            (Some(single), None, None) => State::Single(single),
+            (None, Some(pieces), None) => State::Subdomains(pieces),
+            (Some(single), pieces, Some(course)) => State::Relay(single, pieces, course),
+            (Some(single), Some(pieces), None) => State::Guided(single, pieces, load(stored.guide_ending)?),
+            (None, ..) => return Err(NO_LAYOUT.into()),
+        };
+        Ok(Self { spent: Spent { steps: stored.steps, seconds: stored.seconds }, state })
+    }
+}
+
+impl Stored for Course {
+    type As = schema::Relay;
+
+    fn store(&self) -> schema::Relay {
+        let Self { turn, ref retired, earlier_bar, work, kept } = *self;
+        let retired = retired.as_ref().map(|(layout, ending)| (word(layout), ending.store()));
+        schema::Relay { turn: word(turn), retired, earlier_bar, work, kept }
+    }
+
+    fn load(schema::Relay { turn, retired, earlier_bar, work, kept }: schema::Relay) -> Result<Self, String> {
+        let retired = match retired {
+            Some((layout, ending)) => Some((choice(&layout)?, load(ending)?)),
+            None => None,
+        };
+        Ok(Self { turn: choice(&turn)?, retired, earlier_bar, work, kept })
+    }
+}
+
+impl Stored for Ending {
+    type As = schema::Ending;
+
+    fn store(&self) -> schema::Ending {
+        schema::Ending { status: word(self.status), reason: self.reason.clone() }
+    }
+
+    fn load(schema::Ending { status, reason }: schema::Ending) -> Result<Self, String> {
+        Ok(Self { status: choice(&status)?, reason })
     }
 }

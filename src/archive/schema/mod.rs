@@ -25,11 +25,36 @@ pub struct Solution {
     pub subdomains: Option<Subdomains>,
 }
 
-/// The solver's part of `checkpoint.safetensors`.
+/// The solver's part of `checkpoint.safetensors`. With both layouts and no `relay`, the subdomains guide the network.
 #[derive(Serialize, Deserialize)]
 pub struct Solver {
     pub steps: u64,
     pub seconds: f64,
     pub single: Option<Single>,
     pub subdomains: Option<Subdomains>,
+    pub relay: Option<Relay>,
+    /// How guiding subdomains ended, if they gave up.
+    pub guide_ending: Option<Ending>,
+}
+
+/// A run that starts with one network, and may go over to subdomains.
+#[derive(Serialize, Deserialize)]
+pub struct Relay {
+    /// `single` or `subdomains`.
+    pub turn: String,
+    /// The layout that gave up first, and how.
+    pub retired: Option<(String, Ending)>,
+    /// The network's largest relative bar before its latest round.
+    pub earlier_bar: f64,
+    /// The arithmetic spent on subdomains.
+    pub work: f64,
+    /// The epochs that gave the network's answer, and that of the subdomains.
+    pub kept: [Option<usize>; 2],
+}
+
+#[derive(Serialize, Deserialize)]
+pub struct Ending {
+    /// As in `result.json`.
+    pub status: String,
+    pub reason: String,
 }

@@ -1,0 +1,67 @@
+//! Which layout a script gets, and what can be refused before any solving.
+
+use super::job::BEYOND_ONE_NETWORK;
+use crate::geometry::Shape;
+use crate::layout::{Refusal, single};
+use crate::problem::Problem;
+use crate::settings::limits::SUBDOMAIN_DIMENSION;
+use crate::settings::{Indicator, LayoutKind, Learner, Settings};
+
+/// Sums of doubles keep no more digits than this.
+const FINEST_TOLERANCE: f64 = 1e-13;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Choice {
+    Single,
+    Subdomains,
+    /// One network first, and subdomains once they promise to be quicker.
+    Relay,
+    /// One network, with its adjoints on subdomains.
+    Guided,
+}
+
+pub fn choose(problem: &Problem, settings: &Settings) -> Choice {
+    let [primal, adjoint] = [&settings.primal, &settings.adjoint].map(|learner| learner.network.layout);
+    let must_be_single = primal == Some(LayoutKind::Single)
+        || settings.describes_one_network()
+        || problem.dim() > SUBDOMAIN_DIMENSION;
+    let is_scalar = problem.scalar().is_some();
+    let is_plain =
+        matches!(problem.domain.shape(), Shape::Box { .. } | Shape::Ball { .. } | Shape::Annulus { .. });
+    let suits_single = must_be_single || (is_scalar && is_plain);
+    match (primal, adjoint) {
+        (Some(LayoutKind::Subdomains), _) => Choice::Subdomains,
+        (_, Some(LayoutKind::Subdomains)) if suits_single => Choice::Guided,
+        (_, Some(LayoutKind::Subdomains)) => Choice::Subdomains,
+        _ if must_be_single || (is_scalar && settings.adjoint != Learner::default()) => Choice::Single,
+        // With no tolerance there is nothing to reach more quickly.
+        _ if suits_single && settings.tolerance.is_none() => Choice::Single,
+        _ if suits_single => Choice::Relay,
+        _ => Choice::Subdomains,
+    }
+}
+
+/// Refuses, with the cause and the key concerned, what the chosen layout cannot solve.
+pub fn preflight(problem: &Problem, settings: &Settings) -> Result<(), Refusal> {
+    let choice = choose(problem, settings);
+    if choice == Choice::Guided
+        && matches!(settings.resample.indicator, Some(Indicator::Simple | Indicator::Localized))
+    {
+        let cause = "this indicator needs an adjoint network, and the adjoint is solved on subdomains";
+        return Err(Refusal::new("resample.indicator", cause, "choose `strong`, or remove `adjoint.layout`"));
+    }
+    if choice != Choice::Subdomains {
+        let help = "remove the keys of `network`, `train` and `resample`, which ask for that layout";
+        let scalar =
+            problem.scalar().ok_or_else(|| Refusal::new("network.layout", BEYOND_ONE_NETWORK, help))?;
+        single::preflight(&scalar, settings)?;
+    }
+    match settings.tolerance {
+        Some(tolerance) if tolerance < FINEST_TOLERANCE => Err(Refusal::new(
+            "tolerance",
+            format!("a tolerance of {tolerance:e} is beyond the precision of f64"),
+            format!("use a tolerance of {FINEST_TOLERANCE:e} or more"),
+        )),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,72 @@
+use crate::layout::single::Networks;
+use crate::layout::subdomains::Pieces;
+use crate::layout::{Approximation, Values};
+
+/// The fields that belong to a run's answer, whatever its layout.
+#[derive(Clone)]
+pub enum Solution {
+    Single(Networks),
+    Subdomains(Pieces),
+    /// The networks give the fields, and the subdomains the adjoints.
+    Guided(Networks, Pieces),
+}
+
+impl Solution {
+    /// Of the fields, as the key `network.layout` names it.
+    pub fn layout(&self) -> &'static str {
+        if self.networks().is_some() { "single" } else { "subdomains" }
+    }
+
+    pub fn networks(&self) -> Option<&Networks> {
+        match self {
+            Self::Single(networks) | Self::Guided(networks, _) => Some(networks),
+            Self::Subdomains(_) => None,
+        }
+    }
+
+    pub fn pieces(&self) -> Option<&Pieces> {
+        match self {
+            Self::Subdomains(pieces) | Self::Guided(_, pieces) => Some(pieces),
+            Self::Single(_) => None,
+        }
+    }
+
+    /// The first field alone.
+    pub fn field(&self, x: &[f64]) -> Vec<f64> {
+        self.networks()
+            .map_or_else(|| self.values(x, None).fields.swap_remove(0), |networks| networks.field(x))
+    }
+
+    fn primal(&self) -> &dyn Approximation {
+        match self {
+            Self::Single(networks) | Self::Guided(networks, _) => networks,
+            Self::Subdomains(pieces) => pieces,
+        }
+    }
+}
+
+impl Approximation for Solution {
+    fn values(&self, x: &[f64], time: Option<f64>) -> Values {
+        let mut values = self.primal().values(x, time);
+        if let Self::Guided(_, pieces) = self {
+            values.adjoints = pieces.values(x, time).adjoints;
+        }
+        values
+    }
+
+    fn numbers(&self) -> Vec<f64> {
+        self.primal().numbers()
+    }
+}
+
+impl From<Networks> for Solution {
+    fn from(networks: Networks) -> Self {
+        Self::Single(networks)
+    }
+}
+
+impl From<Pieces> for Solution {
+    fn from(pieces: Pieces) -> Self {
+        Self::Subdomains(pieces)
+    }
+}
