@@ -16,6 +16,11 @@ pub fn format_value(value: f64, bar: f64) -> String {
     format!("{shown} ± {}", format_bar(bar + rounding))
 }
 
+/// Six digits of a number that has no bar.
+pub fn format_rough(value: f64) -> String {
+    decimal(value, magnitude(value) - 5)
+}
+
 /// A bar rounded up to one digit, as in `2e-8` or `0.3`.
 pub fn format_bar(bar: f64) -> String {
     if !(0.0..f64::MAX).contains(&bar) {

@@ -1,7 +1,7 @@
 //! Reading and writing whole files.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
 use super::Error;
@@ -19,13 +19,34 @@ pub fn read_text(path: &Path) -> Result<String, Error> {
 
 /// Leaves either the old file or the whole new one, whenever the process or the machine stops.
 pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    stream_atomically(path, |out| out.write_all(bytes))
+}
+
+/// The same for what `write` writes. The sync is also where a network file system reports a full quota.
+pub fn stream_atomically<T>(
+    path: &Path,
+    write: impl FnOnce(&mut BufWriter<File>) -> io::Result<T>,
+) -> Result<T, Error> {
+    swap_in(path, write, File::sync_data)
+}
+
+/// As [`write_atomically`], but without waiting for the disk: for what can be made again from the archive.
+pub fn replace(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    swap_in(path, |out| out.write_all(bytes), |_| Ok(()))
+}
+
+fn swap_in<T>(
+    path: &Path,
+    write: impl FnOnce(&mut BufWriter<File>) -> io::Result<T>,
+    settle: fn(&File) -> io::Result<()>,
+) -> Result<T, Error> {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let partial = path.with_file_name(format!(".{name}.{}{PARTIAL}", std::process::id()));
-    let write = || -> io::Result<()> {
-        let mut file = File::create(&partial)?;
-        file.write_all(bytes)?;
-        file.sync_data()?;
-        fs::rename(&partial, path)
+    let write = || -> io::Result<T> {
+        let mut out = BufWriter::with_capacity(1 << 16, File::create(&partial)?);
+        let result = write(&mut out)?;
+        settle(&out.into_inner()?)?;
+        fs::rename(&partial, path).map(|()| result)
     };
     write().map_err(|cause| {
         let _ = fs::remove_file(&partial);
@@ -53,4 +74,19 @@ pub fn csv_bytes(rows: impl IntoIterator<Item = Vec<String>>) -> Vec<u8> {
         writer.write_record(row).expect("rows have one length");
     }
     writer.into_inner().expect("memory takes every byte")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_quota_that_only_the_sync_reports_keeps_the_old_file() {
+        let dir = tempfile::tempdir().unwrap();
+        let path = dir.path().join("values.csv");
+        write_atomically(&path, b"old").unwrap();
+        let over_quota = |_: &File| Err(io::Error::from_raw_os_error(libc::EDQUOT));
+        assert!(swap_in(&path, |out| out.write_all(b"new"), over_quota).is_err());
+        assert_eq!((read(&path).unwrap(), fs::read_dir(dir.path()).unwrap().count()), (b"old".into(), 1));
+    }
 }

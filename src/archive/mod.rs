@@ -20,9 +20,9 @@ mod writer;
 
 #[cfg(test)]
 pub use convert::Stored;
-pub use digits::format_value;
+pub use digits::{format_rough, format_value};
 pub use error::{Error, FORMAT};
-pub use files::{create_dir, write_atomically};
+pub use files::{create_dir, replace, stream_atomically, write_atomically};
 pub use lock::Lock;
 pub use names::{REPORT, RESOLVED, RESULT, SCRIPT};
 pub use open::Archive;

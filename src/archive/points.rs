@@ -31,10 +31,20 @@ pub fn epochs(archive: &Path) -> Result<Vec<usize>, Error> {
     Ok(epochs)
 }
 
-pub fn write(archive: &Path, epoch: usize, interior: &Points, boundary: &Points) -> Result<(), Error> {
-    let dim = interior.dim;
-    let axis = |i: usize| if dim <= 3 { ["x", "y", "z"][i].into() } else { format!("x{}", i + 1) };
-    let header = (0..dim).map(axis).chain(["weight".into(), "region".into()]).collect();
+/// `dim` is that of space. A further coordinate is the time.
+pub fn write(
+    archive: &Path,
+    epoch: usize,
+    dim: usize,
+    interior: &Points,
+    boundary: &Points,
+) -> Result<(), Error> {
+    let axis = |i: usize| match i {
+        _ if i == dim => "t".into(),
+        _ if dim <= 3 => ["x", "y", "z"][i].into(),
+        _ => format!("x{}", i + 1),
+    };
+    let header = (0..interior.dim).map(axis).chain(["weight".into(), "region".into()]).collect();
     let rows = [(interior, "interior"), (boundary, "boundary")].into_iter().flat_map(|(points, region)| {
         (0..points.len()).map(move |i| {
             let numbers = points.at(i).iter().chain([&points.weight[i]]);

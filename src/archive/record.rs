@@ -43,6 +43,9 @@ pub struct RunResult {
     /// In the script's order. Empty where a run ended before its first estimate.
     #[serde(with = "by_name")]
     pub goals: Vec<(String, GoalRecord)>,
+    /// The solved unknown numbers, with no correction and no bar.
+    #[serde(default, with = "by_name")]
+    pub numbers: Vec<(String, f64)>,
     pub l2_error: Option<f64>,
     /// What the layout chose: numbers, and words.
     #[serde(default, with = "by_name")]
@@ -119,6 +122,7 @@ impl RunResult {
             kept_epoch: None,
             seconds: 0.0,
             goals: Vec::new(),
+            numbers: Vec::new(),
             l2_error: None,
             chosen: Vec::new(),
             provenance: provenance.clone(),
@@ -136,6 +140,7 @@ impl RunResult {
             chosen: outcome.chosen.iter().map(|(name, text)| (name.clone(), typed(text))).collect(),
             seconds: outcome.seconds,
             goals: outcome.goals.iter().filter_map(named).collect(),
+            numbers: outcome.numbers.clone(),
             l2_error: outcome.l2_error.filter(|error| error.is_finite()),
             ..Self::empty(title, outcome.status, &outcome.reason, provenance)
         }

@@ -184,14 +184,15 @@ impl Writer {
         &self.result
     }
 
-    pub fn record(&mut self, event: &Event) -> Result<(), Error> {
+    /// `dim` is the dimension of space.
+    pub fn record(&mut self, event: &Event, dim: usize) -> Result<(), Error> {
         match event {
             Event::Logged(rows) => {
                 self.append(&history::lines(rows))?;
                 self.result.epochs = rows.first().map_or(self.result.epochs, |row| row.epoch);
             }
             Event::Sampled { epoch, interior, boundary } => {
-                points::write(&self.dir, *epoch, interior, boundary)?;
+                points::write(&self.dir, *epoch, dim, interior, boundary)?;
                 self.extent.point_epochs.push(*epoch);
             }
             Event::Trained { adjoint: None, epoch, .. } => self.result.epochs = *epoch,

@@ -120,7 +120,7 @@ fn solve(mut solver: Solver, writer: &mut Writer, how: &How) -> Result<(), Failu
         && let Some(events) = solver.step()
     {
         for event in &events {
-            writer.record(event)?;
+            writer.record(event, solver.dim())?;
             progress.show(event);
         }
         if saved.elapsed() >= interval {

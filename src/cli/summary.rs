@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::args::How;
 use super::output::{self, plain, shell_word};
-use crate::archive::{PENDING, REPORT, RunResult, Study, format_value, status_name, to_json};
+use crate::archive::{PENDING, REPORT, RunResult, Study, format_rough, format_value, status_name, to_json};
 use crate::failure::Failure;
 use crate::layout::Status;
 
@@ -44,6 +44,9 @@ pub fn run(dir: &Path, result: &RunResult, how: &How) -> Result<(), Failure> {
     }
     if result.goals.is_empty() {
         lines.push(format!("no value, {status}"));
+    }
+    for (name, value) in &result.numbers {
+        lines.push(format!("  solved:  {name} ≈ {}; only a goal has an error bar", format_rough(*value)));
     }
     lines.extend(result.l2_error.map(|error| format!("  relative L² error of u {error:.1e}")));
     lines.push(format!("  {} epochs in {:.1} s: {}", result.epochs, result.seconds, plain(&result.reason)));

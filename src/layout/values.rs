@@ -23,6 +23,11 @@ pub struct Values {
 type Column = Vec<f64>;
 
 impl Values {
+    /// Adds further points.
+    pub fn append(&mut self, mut later: Self) {
+        self.columns_mut().zip(later.columns_mut()).for_each(|(all, column)| all.append(column));
+    }
+
     pub fn columns_mut(&mut self) -> impl Iterator<Item = &mut Column> {
         self.fields.iter_mut().chain(self.gradients.iter_mut().chain(&mut self.adjoints).flatten())
     }

@@ -21,11 +21,11 @@ impl Cells {
         of_grid.filter(|cells| !cells.first_corners.is_empty()).unwrap_or_else(vertices)
     }
 
-    /// The middle of each cell, where `x` holds one point after another.
-    pub fn centres(&self, x: &[f64], dim: usize) -> Vec<f64> {
+    /// The middle of each cell, where `x` holds one site after another.
+    pub fn centres(&self, x: &[f64], axes: usize) -> Vec<f64> {
         let diagonal = self.steps.iter().max().copied().unwrap_or(0);
         let centre = |&first: &usize| {
-            (0..dim).map(move |axis| x[first * dim + axis].midpoint(x[(first + diagonal) * dim + axis]))
+            (0..axes).map(move |axis| x[first * axes + axis].midpoint(x[(first + diagonal) * axes + axis]))
         };
         self.first_corners.iter().flat_map(centre).collect()
     }

@@ -1,4 +1,6 @@
-//! A run's solution together with the problem that says where they hold.
+//! A run's solution together with the problem that says where it holds.
+//!
+//! A site is a point of space and then, where the problem has time, its instant.
 
 use crate::archive::{Error, RESOLVED, Run};
 use crate::layout::{Approximation, Values};
@@ -35,37 +37,70 @@ impl<'a> Field<'a> {
         self.problem.domain.dim()
     }
 
-    /// `x` holds one point after another.
-    pub fn sample(&self, x: &[f64]) -> Samples {
-        let dim = self.dim();
-        let inside: Vec<bool> = x.chunks(dim).map(|point| self.problem.domain.contains(point)).collect();
-        let mut values = self.solution.values(&Samples::within(&inside, x), None);
+    /// The coordinates of a site.
+    pub fn axes(&self) -> usize {
+        self.dim() + usize::from(self.span().is_some())
+    }
+
+    pub fn span(&self) -> Option<[f64; 2]> {
+        self.problem.system.time.as_ref().map(|time| time.span)
+    }
+
+    /// `sites` holds one after another.
+    pub fn sample(&self, sites: &[f64]) -> Samples {
+        let contains = |site: &[f64]| self.problem.domain.contains(&site[..self.dim()]);
+        let inside: Vec<bool> = sites.chunks(self.axes()).map(contains).collect();
+        Samples { values: self.sample_where(sites, &inside), inside }
+    }
+
+    /// The values at the sites that are `inside`, with NaN at the others.
+    pub fn sample_where(&self, sites: &[f64], inside: &[bool]) -> Values {
+        let mut values = self.solution.values(&[], None);
+        for (x, time) in self.by_instant(sites, inside) {
+            values.append(self.solution.values(&x, time));
+        }
         if !self.has_adjoints {
             values.adjoints.iter_mut().flatten().for_each(|z| z.fill(f64::NAN));
         }
-        values.columns_mut().for_each(|column| *column = Samples::spread(&inside, column));
-        Samples { inside, values }
+        values.columns_mut().for_each(|column| *column = spread(inside, column));
+        values
     }
+
+    /// Functions of points and their instant at the sites that are `inside`, with NaN at the others.
+    pub fn columns_where(
+        &self,
+        sites: &[f64],
+        inside: &[bool],
+        of: impl Fn(&[f64], Option<f64>) -> Vec<Vec<f64>>,
+    ) -> Vec<Vec<f64>> {
+        let runs = self.by_instant(sites, inside).into_iter().map(|(x, time)| of(&x, time));
+        let joined = runs.reduce(|mut all, later| {
+            all.iter_mut().zip(later).for_each(|(all, column)| all.extend(column));
+            all
+        });
+        joined.unwrap_or_default().iter().map(|column| spread(inside, column)).collect()
+    }
+
+    /// The points that are inside, in runs that share an instant.
+    fn by_instant(&self, sites: &[f64], inside: &[bool]) -> Vec<(Vec<f64>, Option<f64>)> {
+        let dim = self.dim();
+        let kept = sites.chunks(self.axes()).zip(inside).filter_map(|(site, inside)| inside.then_some(site));
+        let run = |sites: &[&[f64]]| {
+            (sites.iter().flat_map(|site| &site[..dim]).copied().collect(), sites[0].get(dim).copied())
+        };
+        kept.collect::<Vec<_>>().chunk_by(|a, b| a.get(dim) == b.get(dim)).map(run).collect()
+    }
+}
+
+/// A column for the sites inside, with NaN put in for the others.
+fn spread(inside: &[bool], column: &[f64]) -> Vec<f64> {
+    let mut found = column.iter().copied();
+    inside.iter().map(|&inside| inside.then(|| found.next()).flatten().unwrap_or(f64::NAN)).collect()
 }
 
 impl Samples {
     pub fn append(&mut self, mut later: Self) {
         self.inside.append(&mut later.inside);
-        self.values
-            .columns_mut()
-            .zip(later.values.columns_mut())
-            .for_each(|(all, column)| all.append(column));
-    }
-
-    /// The points of `x` that are inside.
-    pub fn within(inside: &[bool], x: &[f64]) -> Vec<f64> {
-        let points = x.chunks((x.len() / inside.len().max(1)).max(1)).zip(inside);
-        points.filter(|(_, inside)| **inside).flat_map(|(point, _)| point).copied().collect()
-    }
-
-    /// A column for the points inside, with NaN put in for the others.
-    pub fn spread(inside: &[bool], column: &[f64]) -> Vec<f64> {
-        let mut found = column.iter().copied();
-        inside.iter().map(|&inside| inside.then(|| found.next()).flatten().unwrap_or(f64::NAN)).collect()
+        self.values.append(later.values);
     }
 }

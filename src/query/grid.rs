@@ -39,15 +39,23 @@ impl Grid {
     }
 
     pub fn point(&self, index: usize) -> impl Iterator<Item = f64> {
-        let last = self.side - 1;
-        self.low.iter().zip(&self.high).enumerate().map(move |(axis, (&low, &high))| {
-            match self.position(index, axis) {
-                0 => low,
-                i if i == last => high,
-                // Dividing last gives 0.3, not 0.30000000000000004.
-                i => (low * (last - i) as f64 + high * i as f64) / last as f64,
-            }
-        })
+        let spans = self.low.iter().zip(&self.high).enumerate();
+        spans.map(move |(axis, (&low, &high))| node([low, high], self.position(index, axis), self.side))
+    }
+}
+
+/// So many numbers from one end of a span to the other.
+pub fn evenly(span: [f64; 2], count: usize) -> impl Iterator<Item = f64> {
+    (0..count).map(move |i| node(span, i, count))
+}
+
+fn node([low, high]: [f64; 2], i: usize, count: usize) -> f64 {
+    let last = count - 1;
+    match i {
+        0 => low,
+        _ if i == last => high,
+        // Dividing last gives 0.3, not 0.30000000000000004.
+        _ => (low * (last - i) as f64 + high * i as f64) / last as f64,
     }
 }
 

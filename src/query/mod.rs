@@ -9,9 +9,9 @@ mod sites;
 pub mod table;
 pub mod vtu;
 
-pub use field::{Field, Samples};
-pub use grid::Grid;
-pub use names::{axis_name, field_names};
+pub use field::Field;
+pub use grid::{Grid, evenly};
+pub use names::axis_name;
 pub use sites::Sites;
 
 /// The most numbers that the points of one query may hold: 15 million points in the plane.

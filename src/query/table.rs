@@ -7,15 +7,19 @@ use super::names::{adjoint_name, axis_name, field_names};
 use super::sites::Sites;
 use crate::problem::Problem;
 
-/// Returns the number of points outside the domain.
-pub fn write(field: &Field, sites: &Sites, out: &mut impl Write) -> io::Result<usize> {
-    let dim = field.dim();
+/// The sites at one instant after another. Returns the number of them that are outside the domain.
+pub fn write(
+    field: &Field,
+    sites: &Sites,
+    instants: &[Option<f64>],
+    out: &mut impl Write,
+) -> io::Result<usize> {
     writeln!(out, "{},inside", header(field.problem).join(","))?;
     let mut outside = 0;
-    for x in sites.blocks(dim) {
+    for x in instants.iter().flat_map(|&instant| sites.blocks(instant)) {
         let samples = field.sample(&x);
         let values = &samples.values;
-        for (row, (point, &inside)) in x.chunks(dim).zip(&samples.inside).enumerate() {
+        for (row, (point, &inside)) in x.chunks(field.axes()).zip(&samples.inside).enumerate() {
             let columns =
                 values.fields.iter().chain(values.gradients.iter().chain(&values.adjoints).flatten());
             for number in point.iter().chain(columns.map(|column| &column[row])) {
@@ -25,7 +29,7 @@ pub fn write(field: &Field, sites: &Sites, out: &mut impl Write) -> io::Result<u
             outside += usize::from(!inside);
         }
     }
-    Ok(outside)
+    Ok(outside / instants.len())
 }
 
 /// Every name is an identifier, so no cell needs quotes.
@@ -38,5 +42,6 @@ fn header(problem: &Problem) -> Vec<String> {
         .goals
         .iter()
         .flat_map(|goal| fields.iter().map(|field| adjoint_name(&goal.name, field, fields.len())));
-    axes.iter().chain(&fields).cloned().chain(derivatives).chain(adjoints).collect()
+    let time = problem.system.time.as_ref().map(|_| "t".to_string());
+    axes.iter().chain(&time).chain(&fields).cloned().chain(derivatives).chain(adjoints).collect()
 }

@@ -18,11 +18,11 @@ const CELL_TYPES: [u8; 4] = [1, 3, 9, 12];
 pub const MAX_DIM: usize = 3;
 
 /// Returns the number of points outside the domain.
-pub fn write(field: &Field, sites: &Sites, out: &mut impl Write) -> io::Result<usize> {
-    let (dim, count) = (field.dim(), sites.count(field.dim()));
+pub fn write(field: &Field, sites: &Sites, instant: Option<f64>, out: &mut impl Write) -> io::Result<usize> {
+    let (dim, count) = (field.dim(), sites.count());
     let mut samples = field.sample(&[]);
-    sites.blocks(dim).for_each(|x| samples.append(field.sample(&x)));
-    let (x, inside) = (sites.blocks(dim).flatten().collect::<Vec<_>>(), &samples.inside);
+    sites.blocks(instant).for_each(|x| samples.append(field.sample(&x)));
+    let (x, inside) = (sites.blocks(instant).flatten().collect::<Vec<_>>(), &samples.inside);
     let cells = Cells::new(sites, dim, inside);
     let cell_count = cells.first_corners.len();
 
@@ -31,7 +31,9 @@ pub fn write(field: &Field, sites: &Sites, out: &mut impl Write) -> io::Result<u
         out,
         r#"<VTKFile type="UnstructuredGrid" version="1.0" byte_order="LittleEndian" header_type="UInt64">"#
     )?;
-    writeln!(out, "<UnstructuredGrid>\n<Piece NumberOfPoints=\"{count}\" NumberOfCells=\"{cell_count}\">")?;
+    writeln!(out, "<UnstructuredGrid>")?;
+    write_numbers(out, field, instant)?;
+    writeln!(out, "<Piece NumberOfPoints=\"{count}\" NumberOfCells=\"{cell_count}\">")?;
     match &field.problem.system.unknowns[0] {
         Unknown { name, is_vector: true, .. } => writeln!(out, r#"<PointData Vectors="{name}">"#),
         Unknown { name, .. } => writeln!(out, r#"<PointData Scalars="{name}" Vectors="grad_{name}">"#),
@@ -42,17 +44,45 @@ pub fn write(field: &Field, sites: &Sites, out: &mut impl Write) -> io::Result<u
     writeln!(out, "</PointData>")?;
     if field.solution.pieces().is_some() {
         writeln!(out, "<CellData>")?;
-        write_marks(out, field, &cells.centres(&x, dim), |i| inside[cells.first_corners[i]])?;
+        write_marks(out, field, &cells.centres(&x, field.axes()), |i| inside[cells.first_corners[i]])?;
         writeln!(out, "</CellData>")?;
     }
     writeln!(out, "<Points>")?;
-    let in_space =
-        x.chunks(dim).flat_map(|point| (0..MAX_DIM).map(|axis| point.get(axis).copied().unwrap_or(0.0)));
+    let in_space = x
+        .chunks(field.axes())
+        .flat_map(|site| (0..MAX_DIM).map(move |axis| site[..dim].get(axis).copied().unwrap_or(0.0)));
     floats(out, "Points", MAX_DIM, count, in_space)?;
     writeln!(out, "</Points>")?;
     write_cells(out, &cells)?;
     writeln!(out, "</Piece>\n</UnstructuredGrid>\n</VTKFile>")?;
     Ok(inside.iter().filter(|inside| !**inside).count())
+}
+
+/// A collection that ParaView plays: each file's instant, and its path from the collection's folder.
+pub fn write_series(frames: &[(f64, String)], out: &mut impl Write) -> io::Result<()> {
+    writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
+    writeln!(out, r#"<VTKFile type="Collection" version="1.0" byte_order="LittleEndian">"#)?;
+    writeln!(out, "<Collection>")?;
+    for (instant, path) in frames {
+        let path = path.replace('&', "&amp;").replace('<', "&lt;").replace('"', "&quot;");
+        writeln!(out, r#"<DataSet timestep="{instant:?}" part="0" file="{path}"/>"#)?;
+    }
+    writeln!(out, "</Collection>\n</VTKFile>")
+}
+
+/// The instant, by the name that ParaView looks for, and the solved numbers.
+fn write_numbers(out: &mut impl Write, field: &Field, instant: Option<f64>) -> io::Result<()> {
+    let mut numbers = field.solution.named_numbers(&field.problem.system);
+    numbers.extend(instant.map(|instant| ("TimeValue".into(), instant)));
+    if numbers.is_empty() {
+        return Ok(());
+    }
+    writeln!(out, "<FieldData>")?;
+    for (name, value) in numbers {
+        let attributes = format!(r#"type="Float64" Name="{name}" NumberOfTuples="1""#);
+        array(out, &attributes, 1, std::iter::once(value.to_le_bytes()))?;
+    }
+    writeln!(out, "</FieldData>")
 }
 
 /// Each unknown with its gradient, and then the adjoints. A vector is one array, and its gradient one by rows.
@@ -95,14 +125,18 @@ fn write_marks(
     x: &[f64],
     is_inside: impl Fn(usize) -> bool,
 ) -> io::Result<()> {
-    type Mark = fn(&Pieces, &[f64]) -> Option<usize>;
+    type Mark = fn(&Pieces, &[f64], Option<f64>) -> Option<usize>;
     let Some(pieces) = field.solution.pieces() else { return Ok(()) };
     for (name, mark) in [("material", Pieces::material_at as Mark), ("subdomain", Pieces::subdomain_at)] {
         let is_taken = field.problem.system.unknowns.iter().any(|unknown| unknown.name == name);
         let attributes = format!(r#"type="Int32" Name="{name}{}""#, if is_taken { "_number" } else { "" });
-        let number =
-            |(i, point)| mark(pieces, point).filter(|_| is_inside(i)).map_or(0, |index| index as i32 + 1);
-        let numbers = x.chunks(field.dim()).enumerate().map(number);
+        let number = |(i, site): (usize, &[f64])| {
+            let (point, time) = site.split_at(field.dim());
+            mark(pieces, point, time.first().copied())
+                .filter(|_| is_inside(i))
+                .map_or(0, |index| index as i32 + 1)
+        };
+        let numbers = x.chunks(field.axes()).enumerate().map(number);
         array(out, &attributes, numbers.len(), numbers.map(i32::to_le_bytes))?;
     }
     Ok(())

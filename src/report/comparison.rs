@@ -2,10 +2,11 @@
 
 use std::collections::HashSet;
 
+use super::drawn::Drawn;
 use super::overlay::{self, MOST_SETTINGS, Setting};
-use super::page::Page;
+use super::page::{self, Page};
 use super::plot::{Chart, PALETTE, Series, Spacing, Stroke};
-use super::{Drawn, words};
+use super::words;
 use crate::archive::{Error, Run};
 
 pub fn page(runs: &[Run]) -> Result<Page, Error> {
@@ -21,7 +22,7 @@ pub fn page(runs: &[Run]) -> Result<Page, Error> {
     let row = |(run, label): (&Run, &String)| {
         let result = &run.result;
         let title = if shared_title { String::new() } else { result.title.clone() };
-        let mut row = vec![label.clone(), title, words::status(result.status).into()];
+        let mut row = vec![label.clone(), title, page::status_title(result.status).into()];
         for goal in goals.iter().map(|name| result.goal(name)) {
             row.extend([
                 goal.map_or(String::new(), words::value),

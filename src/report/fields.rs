@@ -1,77 +1,113 @@
-//! The solution, the adjoints, the pointwise error and the indicators.
+//! The solution, the adjoints and the pointwise error.
 
-use super::Drawn;
-use super::page::{Page, slug};
+use super::drawn::Drawn;
+use super::figure::Figure;
+use super::page::Page;
+use super::plot::{PALETTE, Series, Stroke};
 use super::view::View;
+use super::views::{SNAPSHOTS, Views};
+use super::{deformed, words};
 use crate::expr::{Expr, Tape};
-use crate::query::{Field, Samples};
+use crate::problem::Unknown;
+use crate::query::{Field, evenly};
 
-pub fn sections(page: &mut Page, field: &Field, exact: Option<&Expr>, view: &View, goals: &[String]) {
-    let Samples { inside, values } = field.sample(&view.x);
-    let within = Samples::within(&inside, &view.x);
-    if within.is_empty() {
-        return page.note("The domain is too thin to show at the resolution of these figures.");
-    }
-    let draw = |page: &mut Page, name: &str, title: &str, symbol: &str, values: Vec<f64>, signed: bool| {
-        if !page.figure(name, view.draw(&slug(name), title, symbol, values, signed)) {
-            page.note(&format!("{title}: no value is finite."));
-        }
+const MOST_UNKNOWNS_DRAWN: usize = 6;
+
+pub fn section(page: &mut Page, field: &Field, exact: Option<&Expr>, views: &Views, goals: &[String]) {
+    let unknowns = &field.problem.system.unknowns;
+    let drawn = || unknowns.iter().take(MOST_UNKNOWNS_DRAWN);
+    let of =
+        |stem: &str, name: &str| if unknowns.len() == 1 { stem.into() } else { format!("{stem}-{name}") };
+    let profiles: Vec<View> = match field.span().filter(|_| field.dim() == 1) {
+        Some(span) => evenly(span, SNAPSHOTS).map(|instant| View::line(field, Some(instant))).collect(),
+        None => Vec::new(),
     };
-
-    let error = exact.map(|exact| {
-        let tape = Tape::new([exact]);
-        view.x.chunks(view.dim).zip(&values.fields[0]).map(|(point, u)| tape.at(point)[0] - u).collect()
-    });
-    draw(page, "solution", "Solution u_θ", "u_θ", values.fields[0].clone(), false);
-    for (goal, z) in Drawn::among(goals).zip(values.adjoints).filter(|_| field.has_adjoints) {
-        draw(page, &goal.file("adjoint"), &goal.title("Adjoint z_θ"), "z_θ", z[0].clone(), false);
+    for unknown in drawn() {
+        let (name, is_vector) = (&unknown.name, unknown.fields.len() > 1);
+        let symbol = if is_vector { format!("|{name}_θ|") } else { format!("{name}_θ") };
+        let figure = Figure {
+            vector: is_vector.then_some(unknown.fields.start),
+            ..Figure::new(&of("solution", name), &format!("Solution {symbol}"), &symbol)
+        };
+        figure.show(page, &views.all, |view| size(unknown, &view.values.fields));
+        page.figure(&of("profiles", name), figure.against_x(curves(&profiles, unknown)).draw());
+        page.figure(&of("deformed", name), deformed::draw(field, unknown, &views.of_errors()[0]));
+        for (k, component) in unknown.fields.clone().enumerate().filter(|_| is_vector) {
+            let symbol = format!("{name}_θ[{}]", k + 1);
+            let figure =
+                Figure::new(&format!("component-{name}-{}", k + 1), &format!("Component {symbol}"), &symbol);
+            figure.show(page, views.of_errors(), |view| view.values.fields[component].clone());
+        }
     }
+    for goal in Drawn::among(goals).filter(|_| field.has_adjoints) {
+        for unknown in drawn() {
+            let symbol = if unknown.fields.len() > 1 { "|z_θ|" } else { "z_θ" };
+            let to = if unknowns.len() == 1 { String::new() } else { format!(" to {}", unknown.name) };
+            let (stem, title) =
+                (goal.file(&of("adjoint", &unknown.name)), goal.title(&format!("Adjoint {symbol}{to}")));
+            Figure::new(&stem, &title, symbol)
+                .show(page, views.of_adjoints(), |view| size(unknown, &view.values.adjoints[goal.index]));
+        }
+    }
+    if let Some(exact) = exact {
+        let (tape, symbol) = (Tape::new([exact]), format!("{0} − {0}_θ", unknowns[0].name));
+        let error = |view: &View| {
+            view.each_site().zip(&view.values.fields[0]).map(|(site, u)| tape.at(site)[0] - u).collect()
+        };
+        Figure::new("pointwise-error", &format!("Error {symbol}"), &symbol).signed().show(
+            page,
+            views.of_errors(),
+            error,
+        );
+    }
+    page.note(&notes(field, exact.is_some(), views).join(" "));
+}
+
+/// A scalar's value or a vector's length, from columns by field.
+fn size(unknown: &Unknown, fields: &[Vec<f64>]) -> Vec<f64> {
+    match &fields[unknown.fields.clone()] {
+        [scalar] => scalar.clone(),
+        components => (0..components[0].len())
+            .map(|i| components.iter().fold(0.0, |length, column| column[i].hypot(length)))
+            .collect(),
+    }
+}
+
+/// One for each instant, in one dimension.
+fn curves(profiles: &[View], unknown: &Unknown) -> Vec<Series> {
+    let curve = |(view, colour): (&View, _)| {
+        Series::curve(
+            &words::instant(view.sites[1]),
+            colour,
+            Stroke::Solid,
+            view.curve(&size(unknown, &view.values.fields)),
+        )
+    };
+    profiles.iter().zip(PALETTE).map(curve).collect()
+}
+
+fn notes(field: &Field, has_exact: bool, views: &Views) -> Vec<String> {
+    let unknowns = &field.problem.system.unknowns;
     let mut notes = vec![String::from(match field.has_adjoints {
         true => "The adjoint shows where an error in the equation matters to the goal.",
         false => "The run ended before it had an adjoint, which the error indicators need too.",
     })];
-    match error {
-        Some(error) => draw(page, "pointwise-error", "Error u − u_θ", "u − u_θ", error, true),
-        None => notes.push("The pointwise error needs “exact” in the script.".into()),
+    if !has_exact && unknowns.len() == 1 && !unknowns[0].is_vector {
+        notes.push("The pointwise error needs “exact” in the script.".into());
     }
-    notes.extend(view.slice.as_ref().map(|slice| format!("The maps show the slice at {slice}.")));
-    if view.plane.is_some() {
+    if unknowns.iter().any(|unknown| unknown.fields.len() > 1) {
+        notes.push(
+            "A vector's colour is its length, and its arrows are its part in the plane of the map.".into(),
+        );
+    }
+    if unknowns.len() > MOST_UNKNOWNS_DRAWN {
+        notes.push(format!(
+            "The figures show the first {MOST_UNKNOWNS_DRAWN} of the {} unknowns.",
+            unknowns.len()
+        ));
+    }
+    if views.all[0].slice.is_some() {
         notes.push("Where a colour bar ends in a point, a few values lie beyond it.".into());
     }
-    page.note(&notes.join(" "));
-
-    if !field.has_adjoints {
-        return;
-    }
-    page.heading("Error indicators");
-    let mut lacking = false;
-    for goal in Drawn::among(goals) {
-        let found = field.solution.networks().unwrap().indicators(
-            &field.problem.scalar().unwrap(),
-            goal.index,
-            &within,
-        );
-        lacking |= found.simple.is_none() || found.localized.is_none();
-        for (kind, title, column) in [
-            ("strong", "Strong indicator", Some(found.strong)),
-            ("simple", "Simple indicator", found.simple),
-            ("localized", "Localized indicator", found.localized),
-        ] {
-            if let Some(column) = column {
-                let name = goal.file(&format!("indicator-{kind}"));
-                draw(page, &name, &goal.title(title), "μ", Samples::spread(&inside, &column), true);
-            }
-        }
-    }
-    let absent = match (lacking, field.problem.has_energy()) {
-        (false, _) => "",
-        (true, false) => " The simple and localized indicators need an energy, which this equation lacks.",
-        (true, true) => {
-            " The simple and localized indicators are absent for a goal that they do not apply to."
-        }
-    };
-    page.note(&format!(
-        "An indicator is an estimator's signed integrand inside the domain. The strong one is the residual \
-         times z_θ; with the terms on the boundary, its integral is η.{absent}"
-    ));
+    notes
 }

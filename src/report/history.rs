@@ -1,6 +1,6 @@
 //! One run's errors, estimators and loss against the epoch.
 
-use super::Drawn;
+use super::drawn::Drawn;
 use super::page::Page;
 use super::plot::{BLUE, Chart, GREEN, INK, ORANGE, PURPLE, RED, Series, Spacing, Stroke};
 use crate::layout::Row;
@@ -42,18 +42,35 @@ pub fn section(page: &mut Page, rows: &[Row], goals: &[String], point_epochs: &[
         }
     }
     let loss = Series::curve("loss of u_θ", BLUE, Stroke::Solid, curve(&first.goal, |row| row.loss));
-    if !page.figure("loss", Chart { resamplings, ..loss_chart(vec![loss]) }.draw()) {
+    let (trained, divided) =
+        (rows.iter().any(|row| row.loss.is_some()), rows.iter().any(|row| row.loss.is_none()));
+    if divided {
+        let unknowns = curve(&first.goal, |row| row.loss.is_none().then_some(row.points as f64));
+        let series = vec![Series::curve("", BLUE, Stroke::Solid, unknowns)];
+        page.figure("unknowns", against_epoch("Unknowns".into(), "unknowns", series).draw());
+    } else if !page.figure("loss", Chart { resamplings, ..loss_chart(vec![loss]) }.draw()) {
         missing.push("No logged loss is finite.".into());
     }
 
     let mut notes =
         vec!["η estimates the error of J(u_θ). The error bar belongs to the value J(u_θ) + η.".into()];
+    match rows.iter().find(|row| row.loss.is_none()) {
+        Some(Row { epoch, .. }) if trained => {
+            notes.push(format!(
+                "The run began with one network, and epoch {epoch} was its first round on subdomains."
+            ));
+        }
+        Some(_) => {
+            notes.push("On subdomains, an epoch is a round of solving, estimating and refining.".into())
+        }
+        None => {}
+    }
     if rows.iter().all(|row| row.error.is_none()) {
         notes.push("The true errors need “exact” or “reference” in the script.".into());
     }
     if rows.iter().any(|row| row.eta_simple.is_some()) {
         notes.push("“Simple” and “localized” are the estimators of Govoeyi and Richter.".into());
-    } else if !has_energy {
+    } else if trained && !has_energy {
         notes.push("The simple and localized estimators need an energy, which this equation lacks.".into());
     }
     if rows.iter().any(|row| row.error_bar == f64::MAX) {

@@ -1,6 +1,6 @@
 //! The convergence curves of several settings, each a median with a band over its runs.
 
-use super::Drawn;
+use super::drawn::Drawn;
 use super::history::{against_epoch, loss_chart, network_error};
 use super::page::Page;
 use super::plot::{PALETTE, Series, Stroke};

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::plot::{Drawing, escape, typeset};
-use crate::archive::{Error, REPORT, write_atomically};
+use crate::archive::{Error, REPORT, replace};
 use crate::layout::Status;
 
 const FIGURES: &str = "figures";
@@ -26,6 +26,16 @@ fn prose(text: &str) -> String {
 pub fn slug(name: &str) -> String {
     let words = name.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty());
     words.collect::<Vec<_>>().join("-").chars().take(100).collect()
+}
+
+pub fn status_title(status: Status) -> &'static str {
+    match status {
+        Status::Converged => "Converged",
+        Status::Finished => "Finished",
+        Status::NotConverged => "Not converged",
+        Status::Interrupted => "Interrupted",
+        Status::Failed => "Failed",
+    }
 }
 
 impl Page {
@@ -69,7 +79,7 @@ impl Page {
         self.block(&format!(
             "<div class=\"verdict {tone}\">{}<p><b>{}</b> {}</p>{}</div>",
             answers.iter().map(answer).collect::<String>(),
-            super::words::status(status),
+            status_title(status),
             escape(reason),
             advice.map_or(String::new(), |advice| format!("<p>{}</p>", escape(advice))),
         ));
@@ -139,9 +149,9 @@ impl Page {
         let figures = dir.join(FIGURES);
         fs::create_dir_all(&figures).map_err(|cause| Error::Write(figures.clone(), cause))?;
         for (name, svg) in &self.figures {
-            write_atomically(&figures.join(format!("{name}.svg")), svg.as_bytes())?;
+            replace(&figures.join(format!("{name}.svg")), svg.as_bytes())?;
         }
         let path = dir.join(REPORT);
-        write_atomically(&path, self.html.as_bytes()).map(|()| path)
+        replace(&path, self.html.as_bytes()).map(|()| path)
     }
 }

@@ -5,7 +5,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::page::Page;
 use super::plot::{Chart, Map, PALETTE, Series, Stroke};
-use super::view::View;
+use super::slices::Slice;
 use super::words::count;
 use crate::archive::{Error, PointSet, Run};
 use crate::geometry::{Domain, Points};
@@ -19,7 +19,7 @@ pub fn section(
     run: &Run,
     epochs: &[usize],
     domain: &Domain,
-    view: &View,
+    slice: Option<&Slice>,
 ) -> Result<(), Error> {
     page.heading("Collocation points");
     let last = epochs.len().saturating_sub(1);
@@ -42,7 +42,7 @@ pub fn section(
         2 | 3 => format!("The run had {}.", count(last, "resampling")),
         _ => format!("These are the first and the last of {last} resamplings."),
     }];
-    let Some((map, _)) = &view.plane else {
+    let Some(Slice { map, .. }) = slice else {
         let series = sets.iter().zip(PALETTE).map(|((_, title, set), colour)| {
             Series::curve(&title.to_lowercase(), colour, Stroke::Solid, histogram(&set.interior, domain))
         });
@@ -55,7 +55,7 @@ pub fn section(
         return Ok(());
     };
 
-    let flat = view.dim == 2;
+    let flat = domain.dim() == 1 || domain.dim() == 2 && slice.is_some_and(|slice| slice.instant.is_none());
     for (name, title, PointSet { interior, boundary }) in &sets {
         let subtitle = Some(format!("{} inside, {} on the boundary", interior.len(), boundary.len()));
         // Projected, the boundary's points would cover the others, and the slice's outline would mislead.

@@ -1,11 +1,13 @@
 //! The page of one run.
 
 use super::page::Page;
-use super::view::View;
+use super::slices;
+use super::views::Views;
 use super::words::{self, brief};
-use super::{fields, history, points};
-use crate::archive::{Error, GoalRecord, Run, RunResult};
+use super::{body, course, fields, history, indicators, partition, points};
+use crate::archive::{Error, GoalRecord, Run, RunResult, format_rough};
 use crate::query::Field;
+use crate::solve::Solution;
 
 pub fn page(run: &Run) -> Result<Page, Error> {
     let (result, case) = (&run.result, run.case()?);
@@ -25,14 +27,32 @@ pub fn page(run: &Run) -> Result<Page, Error> {
         Err(Error::NoSolution(_)) => None,
         field => Some(field?),
     };
-    let view = View::new(&case.problem.domain, field.as_ref());
+    let (problem, slices) = (&case.problem, slices::choose(&case.problem, field.as_ref()));
     page.heading("Solution");
-    match &field {
-        Some(field) => fields::sections(&mut page, field, case.truth.exact.as_ref(), &view, &goals),
+    if problem.dim() == 3 {
+        page.figure("body", Some(body::draw(&problem.domain, &slices)));
+        page.note("The slices pass through the region of a goal, where one has a region. Faces that look away are grey.");
+    }
+    match field.as_ref().map(|field| (field, Views::new(field, &slices))) {
+        Some((field, Some(views))) => {
+            fields::section(&mut page, field, case.truth.exact.as_ref(), &views, &goals);
+            if field.has_adjoints {
+                course::section(&mut page, field, result, &goals);
+                indicators::section(&mut page, field, &views.of_adjoints()[0], &goals);
+            }
+        }
+        Some(_) => page.note("The domain is too thin to show at the resolution of these figures."),
         None => page.note("The run stopped before it stored a solution."),
     }
-    points::section(&mut page, run, &epochs, &case.problem.domain, &view)?;
+    let solved = field.as_ref().map(|field| &field.solution);
+    if let Some(pieces) = solved.and_then(Solution::pieces).filter(|pieces| pieces.count() > 0) {
+        partition::section(&mut page, problem, pieces, &slices);
+    }
+    if solved.map_or(!epochs.is_empty(), |solution| solution.networks().is_some()) {
+        points::section(&mut page, run, &epochs, &problem.domain, slices.first())?;
+    }
 
+    choices(&mut page, result);
     words::script(&mut page, &run.script()?, &run.resolved()?);
     let made = &result.provenance;
     let facts = vec![
@@ -42,6 +62,15 @@ pub fn page(run: &Run) -> Result<Page, Error> {
     ];
     words::provenance(&mut page, made, facts);
     Ok(page)
+}
+
+fn choices(page: &mut Page, result: &RunResult) {
+    let Some(layout) = &result.layout else { return };
+    let mut facts = vec![("layout", layout.clone())];
+    facts.extend(result.kept_epoch.map(|epoch| ("kept epoch", epoch.to_string())));
+    facts.extend(result.choices());
+    page.heading("What was chosen");
+    page.facts(&facts);
 }
 
 fn answer(page: &mut Page, result: &RunResult) {
@@ -74,8 +103,15 @@ fn answer(page: &mut Page, result: &RunResult) {
         .l2_error
         .map(|error| format!(" The relative L² error of u_θ is {}.", words::in_print(&brief(error))));
     page.note(&format!(
-        "A value is the network's own J(u_θ) plus the correction η. {}{}",
+        "A value is the solution's own J(u_θ) plus the correction η. {}{}",
         words::BAR_IS_AN_ESTIMATE,
         l2.unwrap_or_default()
     ));
+    if !result.numbers.is_empty() {
+        let row = |(name, value): &(String, f64)| vec![name.clone(), format_rough(*value)];
+        page.table(&["Unknown number", "Solved value"], &result.numbers.iter().map(row).collect::<Vec<_>>());
+        page.note(
+            "These have no correction and no error bar. A number gets both where a goal is that number.",
+        );
+    }
 }

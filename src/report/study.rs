@@ -1,9 +1,10 @@
 //! The page of a study. Cases are read one at a time, and only a bounded part of them is kept.
 
+use super::drawn::MOST_GOALS_DRAWN;
 use super::overlay::{self, MOST_SETTINGS, Setting, evenly};
-use super::page::Page;
+use super::page::{self, Page};
 use super::sweep::{self, Answer, Combinations};
-use super::{MOST_GOALS_DRAWN, words};
+use super::words;
 use crate::archive::{Error, Study, StudyCase};
 use crate::layout::Status;
 
@@ -41,7 +42,7 @@ pub fn page(study: &Study) -> Result<Page, Error> {
         match run {
             Ok(Some(run)) => {
                 let found = || plan.goals.iter().map(|name| run.result.goal(name));
-                row.push(words::status(run.result.status).into());
+                row.push(page::status_title(run.result.status).into());
                 for goal in found() {
                     row.extend([
                         goal.map_or(String::new(), words::value),

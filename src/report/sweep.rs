@@ -1,6 +1,6 @@
 //! A goal against a swept value.
 
-use super::Drawn;
+use super::drawn::Drawn;
 use super::overlay::MOST_SETTINGS;
 use super::page::Page;
 use super::plot::{Chart, PALETTE, Series, Spacing, Stroke};

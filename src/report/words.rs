@@ -1,22 +1,11 @@
 //! Numbers and facts as the pages word them.
 
-use super::MOST_GOALS_DRAWN;
+use super::drawn::MOST_GOALS_DRAWN;
 use super::page::Page;
 use super::plot::power_of_ten;
 use crate::archive::{GoalRecord, Provenance, format_value};
-use crate::layout::Status;
 
 pub const BAR_IS_AN_ESTIMATE: &str = "The error bar is an estimate, not a proof.";
-
-pub fn status(status: Status) -> &'static str {
-    match status {
-        Status::Converged => "Converged",
-        Status::Finished => "Finished",
-        Status::NotConverged => "Not converged",
-        Status::Interrupted => "Interrupted",
-        Status::Failed => "Failed",
-    }
-}
 
 pub fn value(goal: &GoalRecord) -> String {
     format_value(goal.value, goal.error_bar)
@@ -41,6 +30,12 @@ pub fn brief(number: impl Into<Option<f64>>) -> String {
         }
         Some(number) => format!("{number:.2e}"),
     }
+}
+
+/// As in `t = 0.25`, with four digits at most.
+pub fn instant(instant: f64) -> String {
+    let rounded: f64 = format!("{instant:.3e}").parse().unwrap_or(instant);
+    format!("t = {}", format!("{rounded:?}").trim_end_matches(".0").replace('-', "−"))
 }
 
 pub fn seconds(seconds: f64) -> String {

@@ -20,6 +20,8 @@ pub struct Outcome {
     pub goals: Vec<GoalResult>,
     /// ‖u − u_θ‖ / ‖u‖ in L², where the script gives `exact`.
     pub l2_error: Option<f64>,
+    /// The unknown numbers by name, with no correction and no bar.
+    pub(crate) numbers: Vec<(String, f64)>,
     pub(crate) kept_epoch: Option<usize>,
     /// What the layout chose, by name.
     pub(crate) chosen: Vec<(String, String)>,

@@ -1,6 +1,7 @@
 use crate::layout::single::Networks;
 use crate::layout::subdomains::Pieces;
 use crate::layout::{Approximation, Values};
+use crate::problem::{NumberKind, System};
 
 /// The fields that belong to a run's answer, whatever its layout.
 #[derive(Clone)]
@@ -31,10 +32,18 @@ impl Solution {
         }
     }
 
-    /// The first field alone.
+    /// The first field alone, at the end of any time.
     pub fn field(&self, x: &[f64]) -> Vec<f64> {
         self.networks()
             .map_or_else(|| self.values(x, None).fields.swap_remove(0), |networks| networks.field(x))
+    }
+
+    /// The unknown numbers that the script declares.
+    pub fn named_numbers(&self, system: &System) -> Vec<(String, f64)> {
+        let all = system.numbers.iter().zip(self.numbers());
+        let declared =
+            all.filter(|(number, value)| number.kind != NumberKind::Imbalance && value.is_finite());
+        declared.map(|(number, value)| (number.name.clone(), value)).collect()
     }
 
     fn primal(&self) -> &dyn Approximation {

@@ -43,6 +43,11 @@ impl Solver {
         })
     }
 
+    /// Of space.
+    pub fn dim(&self) -> usize {
+        self.job.problem.dim()
+    }
+
     pub fn checkpoint(&self) -> Checkpoint {
         Checkpoint { spent: self.spent, state: self.layout.any_state() }
     }
@@ -108,6 +113,11 @@ impl Solver {
             advice: account.advice,
             layout: solution.layout(),
             epochs: answer.epochs,
+            numbers: if answer.epochs > 0 {
+                solution.named_numbers(&self.job.problem.system)
+            } else {
+                Vec::new()
+            },
             kept_epoch: account.kept_epoch,
             chosen: account.chosen,
             seconds: self.spent.seconds,

@@ -1,10 +1,14 @@
 //! Comparisons with a known answer. Nothing here feeds back into a run.
 
+use std::num::NonZeroUsize;
+
+use gauss_quad::GaussLegendre;
+
 use super::job::Job;
-use crate::expr::{Expr, Field};
-use crate::geometry::{Points, Quadrature, Region};
+use crate::expr::{Expr, Field, Var};
+use crate::geometry::{Domain, Points, Quadrature, Region};
 use crate::network::{Engine, Fields, Network};
-use crate::problem::{Goal, Problem, Term, Truth};
+use crate::problem::{Goal, Term, Truth};
 
 /// A goal's true value should be good to the last digits that any tolerance asks for.
 const REFERENCE_ACCURACY: f64 = 5e-14;
@@ -14,24 +18,33 @@ const L2_ACCURACY: f64 = 1e-2;
 const L2_POINTS: usize = 50_000;
 /// Of the random rules, which serve above three dimensions.
 const SEED: u64 = 1;
+/// Gauss rules for a span of time. Its integral is known once two in a row agree so well.
+const TIME_NODES: [usize; 4] = [8, 16, 32, 64];
+const TIME_ACCURACY: f64 = 1e-12;
 
 pub struct Known {
     exact: Option<Exact>,
     references: Vec<Option<f64>>,
 }
 
-/// The script's `exact`, with rules that resolve it.
+/// The script's `exact`, which is the first field.
 struct Exact {
-    u: Network,
+    u: Expr,
+    domain: Domain,
+    end: f64,
     engine: Engine,
-    /// The interior comes first.
-    rules: Vec<(Region, Quadrature)>,
 }
 
 impl Known {
     pub fn new(job: &Job, truth: &Truth) -> Self {
         let problem = &job.problem;
-        let exact = truth.exact.as_ref().map(|exact| Exact::new(problem, exact, job.engine()));
+        let end = problem.system.time.as_ref().map_or(0.0, |time| time.span[1]);
+        let exact = truth.exact.clone().map(|u| Exact {
+            u,
+            domain: problem.domain.clone(),
+            end,
+            engine: job.engine(),
+        });
         let reference = |goal| truth.reference.or_else(|| exact.as_ref()?.value(goal));
         Self { references: problem.goals.iter().map(reference).collect(), exact }
     }
@@ -40,56 +53,80 @@ impl Known {
         self.references[goal]
     }
 
-    /// ‖exact − u‖ / ‖exact‖, for a `u` that takes one point after another.
+    /// ‖exact − u‖ / ‖exact‖ at the end of any time, for a `u` that takes one point after another.
     pub fn l2_error(&self, u: impl Fn(&[f64]) -> Vec<f64> + Sync) -> Option<f64> {
         let exact = self.exact.as_ref()?;
+        let (value, truth) = (Field::U.value().into(), exact.frozen(&exact.u, exact.end));
         let squares = |points: &Points| {
-            let truth = exact.at(&Field::U.value().into(), points);
+            let truth = exact.column(&truth, &value, points);
             let errors = truth.iter().zip(u(&points.x)).map(|(truth, u)| (truth - u).powi(2)).collect();
             vec![errors, truth.iter().map(|truth| truth * truth).collect()]
         };
-        let [error, size] = integrate(&exact.rules[0].1, &squares, L2_ACCURACY, L2_POINTS)[..] else {
-            return None;
-        };
+        let rule = Quadrature::new(&exact.domain, Region::Interior, std::slice::from_ref(&truth), &[]);
+        let [error, size] = integrate(&rule, &squares, L2_ACCURACY, L2_POINTS)[..] else { return None };
         Some((error / size).sqrt()).filter(|error| error.is_finite())
     }
 }
 
 impl Exact {
-    fn new(problem: &Problem, exact: &Expr, engine: Engine) -> Self {
-        let terms = || problem.goals.iter().flat_map(|goal| &goal.terms);
-        let rule = |region| {
-            let integrands: Vec<Expr> =
-                terms().map(|term| term.integrand(region)).filter(|q| !q.is_zero()).collect();
-            (region == Region::Interior || !integrands.is_empty()).then(|| {
-                let mut data = Expr::hoist(&integrands, |v| Field::U.owns(v)).1;
-                data.push(exact.clone());
-                (region, Quadrature::new(&problem.domain, region, &data, &[]))
-            })
-        };
-        let rules = problem.domain.regions().filter_map(rule).collect();
-        Self { u: Network::exactly(problem.dim(), exact.clone()), engine, rules }
+    /// `expr` at an instant.
+    fn frozen(&self, expr: &Expr, instant: f64) -> Expr {
+        let t = self.domain.dim();
+        let rated = expr.substitute(|var| (var == Field::U.d(t)).then(|| self.u.d(t)));
+        rated.substitute(|var| (var == Var::X(t)).then(|| instant.into()))
     }
 
-    fn at(&self, expr: &Expr, points: &Points) -> Vec<f64> {
-        Fields::primal(&self.engine, &self.u).column(expr, points)
+    /// `expr` where the field is `u`.
+    fn column(&self, u: &Expr, expr: &Expr, points: &Points) -> Vec<f64> {
+        Fields::primal(&self.engine, &Network::exactly(points.dim, u.clone())).column(expr, points)
     }
 
     fn value(&self, goal: &Goal) -> Option<f64> {
-        let terms: Vec<f64> = goal.terms.iter().map(|term| self.term(term)).collect();
+        let term = |(k, term): (usize, &Term)| match goal.times.get(k).copied().unwrap_or_default() {
+            _ if term.expr().depends_on(|var| var.is_unknown() && !Field::U.owns(var)) => None,
+            [from, to] if from == to => Some(self.term(term, to)),
+            span => self.term_over(term, span),
+        };
+        let terms: Vec<f64> = goal.terms.iter().enumerate().map(term).collect::<Option<_>>()?;
         Some(Goal::evaluate(&goal.outer, &terms)).filter(|value| value.is_finite())
     }
 
-    fn term(&self, term: &Term) -> f64 {
-        if let Term::Point(at, q) = term {
-            return self
-                .at(q, &Points { dim: at.len(), x: at.clone(), weight: vec![1.0], normal: Vec::new() })[0];
+    fn term_over(&self, term: &Term, [from, to]: [f64; 2]) -> Option<f64> {
+        let mut earlier = f64::NAN;
+        TIME_NODES.into_iter().filter_map(NonZeroUsize::new).find_map(|nodes| {
+            let mut size = 0.0_f64;
+            let sum = GaussLegendre::new(nodes).integrate(from, to, |instant| {
+                let value = self.term(term, instant);
+                size = size.max(value.abs() * (to - from));
+                value
+            });
+            ((std::mem::replace(&mut earlier, sum) - sum).abs() <= TIME_ACCURACY * size).then_some(sum)
+        })
+    }
+
+    fn term(&self, term: &Term, instant: f64) -> f64 {
+        let (u, term) = (self.frozen(&self.u, instant), term.map(|expr| self.frozen(expr, instant)));
+        if let Term::Point(at, q) = &term {
+            let dim = self.domain.dim();
+            return self.column(
+                &u,
+                q,
+                &Points { dim, x: at[..dim].into(), weight: vec![1.0], normal: Vec::new() },
+            )[0];
         }
-        let integrands = self.rules.iter().map(|(region, rule)| (term.integrand(*region), rule));
-        let integral = |(q, rule): (Expr, &Quadrature)| {
-            integrate(rule, &|points| vec![self.at(&q, points)], REFERENCE_ACCURACY, REFERENCE_POINTS)[0]
+        let integral = |(region, q): (Region, Expr)| {
+            let mut data = Expr::hoist(std::slice::from_ref(&q), |var| Field::U.owns(var)).1;
+            data.push(u.clone());
+            let rule = Quadrature::new(&self.domain, region, &data, &[]);
+            integrate(
+                &rule,
+                &|points| vec![self.column(&u, &q, points)],
+                REFERENCE_ACCURACY,
+                REFERENCE_POINTS,
+            )[0]
         };
-        integrands.filter(|(q, _)| !q.is_zero()).map(integral).sum()
+        let integrands = self.domain.regions().map(|region| (region, term.integrand(region)));
+        integrands.filter(|(_, q)| !q.is_zero()).map(integral).sum()
     }
 }
 

@@ -4,7 +4,7 @@ use crate::expr::{Expr, Field};
 use crate::geometry::{Points, Region};
 use crate::layout::{Approximation, Values};
 use crate::network::{Engine, Fields, Network};
-use crate::problem::ScalarProblem;
+use crate::problem::{Problem, ScalarProblem};
 use crate::train::Context;
 
 /// For the paper's estimators, which only plots show. A random rule on a round shape needs room to refine its radii.
@@ -63,6 +63,15 @@ impl Networks {
     /// u alone, which costs a fraction of all the values.
     pub fn field(&self, x: &[f64]) -> Vec<f64> {
         Fields::primal(Engine::on_cpu(), &self.primal).column(&Field::U.value().into(), &self.points(x))
+    }
+
+    /// The residual of each field's equation at some interior points.
+    pub fn residual(&self, problem: &Problem, x: &[f64]) -> Vec<Vec<f64>> {
+        let residual = problem
+            .equation
+            .iter()
+            .map(|equation| equation.residual(Region::Interior, Field::U, problem.dim()));
+        Fields::primal(Engine::on_cpu(), &self.primal).columns(&residual.collect::<Vec<_>>(), &self.points(x))
     }
 
     pub fn indicators(&self, problem: &ScalarProblem, goal: usize, x: &[f64]) -> Indicators {

@@ -61,12 +61,12 @@ impl Pieces {
     }
 
     /// A number that tells the subdomain at a point of space from the others.
-    pub fn subdomain_at(&self, x: &[f64]) -> Option<usize> {
-        Some(self.find(&self.site(x, None))?.0)
+    pub fn subdomain_at(&self, x: &[f64], time: Option<f64>) -> Option<usize> {
+        Some(self.find(&self.site(x, time))?.0)
     }
 
-    pub fn material_at(&self, x: &[f64]) -> Option<usize> {
-        Some(self.find(&self.site(x, None))?.1.material)
+    pub fn material_at(&self, x: &[f64], time: Option<f64>) -> Option<usize> {
+        Some(self.find(&self.site(x, time))?.1.material)
     }
 
     /// The borders of the subdomains of a plane domain.
@@ -75,9 +75,9 @@ impl Pieces {
     }
 
     /// A goal's error bar per unit of measure, at one point of space after another.
-    pub fn indicator(&self, goal: usize, x: &[f64]) -> Vec<f64> {
+    pub fn indicator(&self, goal: usize, x: &[f64], time: Option<f64>) -> Vec<f64> {
         let density = |x| {
-            self.find(&self.site(x, None)).map_or(f64::NAN, |(_, piece)| piece.shares[goal] / piece.measure)
+            self.find(&self.site(x, time)).map_or(f64::NAN, |(_, piece)| piece.shares[goal] / piece.measure)
         };
         x.chunks(self.dim).map(density).collect()
     }

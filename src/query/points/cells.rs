@@ -102,6 +102,16 @@ pub fn is_blank(line: &str) -> bool {
     line.chars().all(|c| c.is_whitespace() || ",;|\"\u{1a}".contains(c))
 }
 
+/// Whether a cell is a unit of length, or any word in brackets.
+pub fn is_unit(cell: &str) -> bool {
+    const LENGTHS: [&str; 17] = [
+        "-", "m", "km", "cm", "mm", "um", "µm", "μm", "nm", "in", "inch", "ft", "mil", "metre", "metres",
+        "meter", "meters",
+    ];
+    let is_bracketed = cell.starts_with(['(', '[']) && cell.ends_with([')', ']']);
+    LENGTHS.contains(&&*cell.to_lowercase()) || is_bracketed && !cell.contains(|c: char| c.is_ascii_digit())
+}
+
 /// Whether a row is labelled as a spreadsheet's last row of sums.
 pub fn is_total(line: &str) -> bool {
     let label =

@@ -8,6 +8,8 @@ pub struct Header<'a> {
     pub width: usize,
     /// For each axis, the columns that bear its name.
     pub columns: Vec<Vec<usize>>,
+    /// The column `t` or `time`. `T` is more likely a temperature.
+    pub time: Option<usize>,
     /// The name of a coordinate that the problem does not have.
     pub surplus: Option<&'a str>,
 }
@@ -41,7 +43,11 @@ impl<'a> Header<'a> {
                 None => surplus = Some(names[column]),
             }
         }
-        let header = Self { separator, width: width(&names), columns, surplus };
+        let time = names.iter().position(|name| {
+            let name = name.split(['(', '[']).next().unwrap_or(name).trim();
+            name == "t" || name.eq_ignore_ascii_case("time")
+        });
+        let header = Self { separator, width: width(&names), columns, time, surplus };
         (header.named() > 0).then_some(header)
     }
 

@@ -14,6 +14,7 @@ pub struct Layout<'a> {
     pub width: usize,
     /// The column of each axis.
     pub columns: Vec<usize>,
+    pub time: Option<usize>,
     /// The line that names the coordinates.
     pub header: Option<Line<'a>>,
     /// The number of the first line that belongs to the table's body.
@@ -98,7 +99,7 @@ impl<'a> Layout<'a> {
             );
         }
         let columns = header.columns.iter().map(|found| found[0]).collect();
-        Ok(Self { separator, width: header.width, columns, header: Some(line), body })
+        Ok(Self { separator, width: header.width, columns, time: header.time, header: Some(line), body })
     }
 
     /// The layout of a row that starts with a point.
@@ -109,6 +110,7 @@ impl<'a> Layout<'a> {
                 separator,
                 width: width(&cells),
                 columns: (0..dim).collect(),
+                time: None,
                 header: None,
                 body: row.number,
             })

@@ -9,7 +9,9 @@ mod layout;
 #[cfg(test)]
 mod tests;
 
-use cells::{Separator, comment, is_blank, is_total, may_group_thousands, number, quote, uncommented, width};
+use cells::{
+    Separator, comment, is_blank, is_total, is_unit, may_group_thousands, number, quote, uncommented, width,
+};
 use layout::{Layout, axis_list};
 
 use super::{MAX_COORDINATES, axis_name};
@@ -22,18 +24,30 @@ const MAX_NOTES: usize = 10;
 pub struct PointFile {
     /// One point after another.
     pub x: Vec<f64>,
+    /// One for each point, or none.
+    pub times: Vec<f64>,
     pub notes: Vec<String>,
 }
 
 /// Reads the decoded text of a point file.
 pub fn read(text: &str, dim: usize) -> Result<PointFile, String> {
+    read_table(text, dim, false)
+}
+
+/// As [`read`], and with the column `t` where the header has one.
+pub fn read_with_times(text: &str, dim: usize) -> Result<PointFile, String> {
+    read_table(text, dim, true)
+}
+
+fn read_table(text: &str, dim: usize, with_times: bool) -> Result<PointFile, String> {
     if let Some(line) = Line::all(text).find(|line| line.text.len() > MAX_LINE_BYTES) {
         return Err(line.error("the line is longer than 1 MiB; give each point a line of its own"));
     }
     let mut notes = Notes::default();
-    let layout = Layout::find(text, dim, &mut notes)?;
+    let mut layout = Layout::find(text, dim, &mut notes)?;
+    layout.time = layout.time.filter(|_| with_times);
     let mut marks = DecimalMarks::default();
-    let mut x = Vec::new();
+    let (mut x, mut times) = (Vec::new(), Vec::new());
     for line in Line::all(text).skip(layout.body - 1).filter(|line| !is_blank(line.text)) {
         // Files that were joined repeat their header.
         if layout.header.is_some_and(|header| header.text == line.text) {
@@ -48,7 +62,14 @@ pub fn read(text: &str, dim: usize) -> Result<PointFile, String> {
             }
             continue;
         }
-        read_row(line, &layout, &mut marks, &mut x).map_err(|cause| line.error(cause))?;
+        if x.is_empty() && is_row_of_units(line, &layout) {
+            notes.add(
+                line,
+                format!("{} is skipped as a row of units, which are never converted", quote(line.text)),
+            );
+            continue;
+        }
+        times.extend(read_row(line, &layout, &mut marks, &mut x).map_err(|cause| line.error(cause))?);
         if is_total(line.text) {
             notes.add(line, format!("{} is read as a point, but looks like a total", quote(line.text)));
         }
@@ -60,7 +81,7 @@ pub fn read(text: &str, dim: usize) -> Result<PointFile, String> {
     if layout.header.is_none() {
         check_without_header(&layout, &marks, &x)?;
     }
-    Ok(PointFile { x, notes: notes.finish() })
+    Ok(PointFile { x, times, notes: notes.finish() })
 }
 
 /// Reads one point, as `--at` gives it.
@@ -76,15 +97,22 @@ pub fn read_one(text: &str, dim: usize) -> Result<Vec<f64>, String> {
         let (found, example) = (width(&cells), vec!["0.5"; dim].join(","));
         return Err(format!("the problem's dimension is {dim}, not {found}; write a point as {example}"));
     }
-    cells[..dim].iter().enumerate().map(|(axis, cell)| coordinate(cell, axis, dim)).collect()
+    cells[..dim].iter().enumerate().map(|(axis, cell)| coordinate(cell, || axis_name(axis, dim))).collect()
 }
 
+fn is_row_of_units(line: Line, layout: &Layout) -> bool {
+    let cells = layout.separator.split(line.text).unwrap_or_default();
+    layout.header.is_some()
+        && layout.columns.iter().all(|&column| cells.get(column).is_some_and(|cell| is_unit(cell)))
+}
+
+/// Adds the row's point to `x`, and gives its time.
 fn read_row<'a>(
     line: Line<'a>,
     layout: &Layout,
     marks: &mut DecimalMarks<'a>,
     x: &mut Vec<f64>,
-) -> Result<(), String> {
+) -> Result<Option<f64>, String> {
     let cells = layout.separator.split(line.text).ok_or("a quote is not closed on this line")?;
     if !(width(&cells)..=cells.len()).contains(&layout.width) {
         let found = width(&cells);
@@ -100,18 +128,20 @@ fn read_row<'a>(
         return Err(format!("this passes the limit of {MAX_COORDINATES} coordinates; split the file"));
     }
     for (axis, &column) in layout.columns.iter().enumerate() {
-        x.push(coordinate(cells[column], axis, layout.columns.len())?);
+        x.push(coordinate(cells[column], || axis_name(axis, layout.columns.len()))?);
         marks.see(line, uncommented(cells[column]));
     }
-    Ok(())
+    let Some(column) = layout.time else { return Ok(None) };
+    marks.see(line, uncommented(cells[column]));
+    coordinate(cells[column], || "t".into()).map(Some)
 }
 
-fn coordinate(cell: &str, axis: usize, dim: usize) -> Result<f64, String> {
+fn coordinate(cell: &str, name: impl Fn() -> String) -> Result<f64, String> {
     match number(cell) {
         Some(value) if value.is_finite() => Ok(value),
-        Some(_) => Err(format!("{} is {}, which is not finite", axis_name(axis, dim), quote(cell))),
-        None if cell.is_empty() => Err(format!("{} is missing", axis_name(axis, dim))),
-        None => Err(format!("{} is {}, which is not a number", axis_name(axis, dim), quote(cell))),
+        Some(_) => Err(format!("{} is {}, which is not finite", name(), quote(cell))),
+        None if cell.is_empty() => Err(format!("{} is missing", name())),
+        None => Err(format!("{} is {}, which is not a number", name(), quote(cell))),
     }
 }
 

@@ -1,4 +1,4 @@
-use super::{read, read_one};
+use super::{read, read_one, read_with_times};
 
 const POINTS: [f64; 4] = [0.5, -0.25, 1.5, 2.0];
 
@@ -41,6 +41,10 @@ fn what_is_skipped_or_assumed_is_noted() {
     for (text, note) in [
         ("Probes, run 3\n\nx,y\n0.5,-0.25\n1.5,2", "line 1: `Probes, run 3` is skipped as a title"),
         ("Values in x and y\nx y\n0.5 -0.25\n1.5 2", "line 1: `Values in x and y` is skipped as a title"),
+        (
+            "x,y,T\nmm,[mm],K\n0.5,-0.25,3\n1.5,2,3",
+            "line 2: `mm,[mm],K` is skipped as a row of units, which are never converted",
+        ),
         ("a,b\n0.5,-0.25\n1.5,2", "line 1: `a,b` is skipped as a title"),
         ("0.5 -0.25 1\n1.5 2 1", "line 1: no header names the 3 columns, so x is column 1, y is column 2"),
         ("# columns: y x\n-0.25 0.5\n2 1.5", "line 1: by this comment, x is column 2, y is column 1"),
@@ -86,6 +90,15 @@ fn a_file_with_two_readings_is_refused() {
     refused("# first y then x\n1 2", 2, "line 1: this comment names the coordinates, but line 2");
     assert_eq!(read("x\n0,5\n0,75", 1).unwrap().x, [0.5, 0.75]);
     assert_eq!(read("1,250;3", 2).unwrap().x, [1.25, 3.0]);
+}
+
+#[test]
+fn a_column_of_times_is_read_only_when_asked_for() {
+    let text = "T,t (s),x\n300,0.1,0.5\n301,0.2,0.75";
+    assert_eq!(read_with_times(text, 1).unwrap().times, [0.1, 0.2]);
+    assert!(read(text, 1).unwrap().times.is_empty());
+    assert!(read_with_times("x,time\n0.5,noon", 1).unwrap_err().starts_with("line 2: t is `noon`"));
+    refused("x,y\n1,2\nm,m", 2, "line 3: x is `m`");
 }
 
 #[test]

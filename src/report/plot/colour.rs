@@ -11,6 +11,10 @@ pub const ORANGE: &str = "#e69f00";
 /// Okabe and Ito's colours, which colour-blind readers can tell apart, with grey for the faint yellow.
 pub const PALETTE: [&str; 8] = [BLUE, RED, GREEN, PURPLE, ORANGE, "#56b4e9", INK, "#8c8c8c"];
 
+/// Light versions of them, for areas that carry lines.
+pub const TINTS: [&str; 8] =
+    ["#cfe4f2", "#f6c9a6", "#a9e0cf", "#ecc8dc", "#f7e6a1", "#86c5ea", "#b9bec6", "#d9cdb8"];
+
 /// An odd number, so that one colour stands for zero.
 pub const LEVELS: u8 = 255;
 

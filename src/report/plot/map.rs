@@ -1,21 +1,29 @@
-//! A plane domain in its true proportions, filled with a field or with points.
+//! A plane domain in its true proportions, filled with a field, with points or with regions.
 
-use super::colour::{ColourScale, LEVELS};
+use std::collections::BTreeMap;
+
+use super::arrows::Arrows;
+use super::colour::{BLUE, ColourScale, INK, LEVELS, RED, TINTS};
 use super::frame::{AXIS_GREY, FOOT, Frame};
+use super::raster::Raster;
 use super::scale::Scale;
 use super::svg::{Canvas, Drawing, HALF_PAGE, Path, THIRD_OF_PAGE, WHOLE_PAGE, shorten};
-use super::{BLUE, INK, RED};
 
 const AXIS_GAP: f64 = 5.0;
 const COLOUR_BAR_ROOM: f64 = 64.0;
 /// A more slender domain would vanish, so it is stretched to this ratio.
 const MOST_SLENDER: f64 = 40.0;
 
-/// Values at the centres of equal cells that fill a map, row by row from the bottom. NaN is no value.
-pub struct Raster {
-    pub columns: usize,
-    pub values: Vec<f64>,
-}
+/// The aspects from which a map takes half of the page, and all of it.
+const WIDER_FROM: [f64; 2] = [1.4, 5.0];
+/// Of a plain and of a large map.
+const MOST_HEIGHTS: [f64; 2] = [320.0, 400.0];
+/// In pixels. What is shorter would only swell the page.
+const SHORTEST_STEP: f64 = 0.7;
+/// Further materials repeat the colours, and are not in the legend.
+const MOST_SWATCHES: usize = TINTS.len();
+
+type Curves = [Vec<[f64; 2]>];
 
 #[derive(Clone)]
 pub struct Map {
@@ -26,6 +34,8 @@ pub struct Map {
     pub outline: Vec<Vec<[f64; 2]>>,
     /// Where the plane lies, above two dimensions.
     pub subtitle: Option<String>,
+    /// Width over height, where the two axes have no common unit.
+    pub shape: Option<f64>,
 }
 
 impl Map {
@@ -35,13 +45,19 @@ impl Map {
     }
 
     fn true_aspect(&self) -> f64 {
-        (self.high[0] - self.low[0]) / (self.high[1] - self.low[1])
+        self.shape.unwrap_or((self.high[0] - self.low[0]) / (self.high[1] - self.low[1]))
     }
 
-    /// `id` must be unique in the page. `None` where the field has no finite value.
-    pub fn field(&self, id: &str, title: &str, raster: &Raster, signed: bool) -> Option<Drawing> {
-        let colours = ColourScale::fit(&raster.values, signed)?;
-        let (mut canvas, frame, width) = self.begin(title, COLOUR_BAR_ROOM);
+    /// `id` must be unique in the page.
+    pub fn field(
+        &self,
+        id: &str,
+        title: &str,
+        raster: &Raster,
+        colours: &ColourScale,
+        arrows: &Arrows,
+    ) -> Drawing {
+        let (mut canvas, frame, width) = self.begin(title, COLOUR_BAR_ROOM, false);
         let range = Scale::between(colours.low, colours.high, 5);
         let level = |&v: &f64| {
             if v.is_nan() { LEVELS } else { (range.share(v) * f64::from(LEVELS - 1)).round() as u8 }
@@ -61,12 +77,13 @@ impl Map {
             colours.image(&levels, padded.columns),
         ));
         canvas.stroke(&outline, INK, 0.7, "");
-        let bottom = draw_colour_bar(&mut canvas, &frame, &colours, &range, width);
-        Some(canvas.finish(width, bottom.max(frame.bottom() + AXIS_GAP + FOOT), title))
+        arrows.draw(&mut canvas, &frame);
+        let bottom = draw_colour_bar(&mut canvas, &frame, colours, &range, width);
+        canvas.finish(width, bottom.max(frame.bottom() + AXIS_GAP + FOOT), title)
     }
 
     pub fn points(&self, title: &str, interior: &[[f64; 2]], boundary: &[[f64; 2]]) -> Drawing {
-        let (mut canvas, frame, width) = self.begin(title, 16.0);
+        let (mut canvas, frame, width) = self.begin(title, 16.0, false);
         canvas.stroke(&self.outline_in(&frame), AXIS_GREY, 0.7, "");
         let size = if interior.len() > 600 { 2.0 } else { 2.8 };
         canvas.dots(boundary.iter().map(|&point| frame.place(point)), RED, size);
@@ -74,20 +91,53 @@ impl Map {
         canvas.finish(width, frame.bottom() + AXIS_GAP + FOOT, title)
     }
 
-    /// Draws the title and the axes, leaves `room` on the right, and returns the figure's width.
-    fn begin(&self, title: &str, room: f64) -> (Canvas, Frame, f64) {
-        let aspect = self.aspect();
-        let figure: f64 = [(1.4, THIRD_OF_PAGE), (5.0, HALF_PAGE)]
+    /// Fills each numbered region, which is a set of closed curves, and draws the open `lines` over them.
+    pub fn regions(
+        &self,
+        title: &str,
+        regions: &BTreeMap<usize, Vec<Vec<[f64; 2]>>>,
+        lines: &Curves,
+        large: bool,
+    ) -> Drawing {
+        let (mut canvas, frame, width) = self.begin(title, 16.0, large);
+        let tint = |number: usize| TINTS[number % TINTS.len()];
+        let borders: Vec<Path> = regions.values().map(|curves| closed(curves, &frame)).collect();
+        regions.keys().zip(&borders).for_each(|(&number, border)| canvas.fill(border, tint(number), 1.0));
+        let mut path = Path::default();
+        lines
             .iter()
-            .find(|fit| aspect < fit.0)
-            .map_or(WHOLE_PAGE, |fit| fit.1);
+            .map(|line| thinned(line, &frame))
+            .filter(|line| line.len() > 1)
+            .for_each(|line| path.line(line));
+        canvas.stroke(&path, INK, 0.35, "");
+        borders.iter().filter(|_| regions.len() > 1).for_each(|border| canvas.stroke(border, INK, 0.6, ""));
+        canvas.stroke(&self.outline_in(&frame), INK, 0.8, "");
+        let mut bottom = frame.bottom() + AXIS_GAP + FOOT;
+        if regions.len() > 1 {
+            let legend: Vec<_> = regions
+                .keys()
+                .take(MOST_SWATCHES)
+                .map(|&number| ((number + 1).to_string(), tint(number)))
+                .collect();
+            canvas.swatches([8.0, bottom + 10.0], &legend);
+            bottom += 18.0;
+        }
+        canvas.finish(width, bottom, title)
+    }
+
+    /// Draws the title and the axes, leaves `room` on the right, and returns the figure's width.
+    fn begin(&self, title: &str, room: f64, large: bool) -> (Canvas, Frame, f64) {
+        let aspect = self.aspect();
+        let size = WIDER_FROM.iter().filter(|&&from| aspect >= from).count() + usize::from(large);
+        let figure = [THIRD_OF_PAGE, HALF_PAGE].get(size).copied().unwrap_or(WHOLE_PAGE);
+        let most_height = MOST_HEIGHTS[usize::from(large)];
         let scale = |axis: usize, length: f64| {
             Scale::between(self.low[axis], self.high[axis], (length / 48.0) as usize)
         };
-        let height = ((figure - 55.0 - room) / aspect).min(320.0);
+        let height = ((figure - 55.0 - room) / aspect).min(most_height);
         let y = scale(1, height);
         let left = Frame::margin(&y) + AXIS_GAP;
-        let width = (figure - left - room).min(320.0 * aspect);
+        let width = (figure - left - room).min(most_height * aspect);
         let mut frame = Frame { left, top: 43.0, width, height: width / aspect, x: scale(0, 0.9 * width), y };
         // A short side has room for one label.
         for (scale, length, least) in [(&mut frame.x, width, 60.0), (&mut frame.y, width / aspect, 36.0)] {
@@ -109,10 +159,21 @@ impl Map {
     }
 
     fn outline_in(&self, frame: &Frame) -> Path {
-        let mut path = Path::default();
-        self.outline.iter().for_each(|curve| path.polygon(curve.iter().map(|&point| frame.place(point))));
-        path
+        closed(&self.outline, frame)
     }
+}
+
+fn closed(curves: &Curves, frame: &Frame) -> Path {
+    let mut path = Path::default();
+    curves.iter().for_each(|curve| path.polygon(curve.iter().map(|&point| frame.place(point))));
+    path
+}
+
+/// The points of a line, in pixels, without those that are next to the one before.
+fn thinned(line: &[[f64; 2]], frame: &Frame) -> Vec<[f64; 2]> {
+    let mut points: Vec<[f64; 2]> = line.iter().map(|&point| frame.place(point)).collect();
+    points.dedup_by(|next, last| (next[0] - last[0]).hypot(next[1] - last[1]) < SHORTEST_STEP);
+    points
 }
 
 /// Returns the height at which it ends. A pointed end says that values lie beyond it.
@@ -150,37 +211,4 @@ fn draw_colour_bar(
         canvas.text([(left + 44.0).max(160.0).min(figure - 2.0), frame.top - 12.0], "end", unit);
     }
     bottom + tip(0) + 8.0
-}
-
-impl Raster {
-    fn rows(&self) -> usize {
-        self.values.len() / self.columns
-    }
-
-    /// With a border of one cell, and the field continued a little beyond its edge, so that colour
-    /// reaches the outline everywhere. The networks cannot be asked: outside they may be singular.
-    fn padded(&self) -> Self {
-        let (columns, rows) = (self.columns + 2, self.rows() + 2);
-        let mut values = vec![f64::NAN; columns * rows];
-        for (row, given) in self.values.chunks(self.columns).enumerate() {
-            values[(row + 1) * columns + 1..][..self.columns].copy_from_slice(given);
-        }
-        for _ in 0..4 {
-            let known = values.clone();
-            for (i, value) in values.iter_mut().enumerate().filter(|(_, value)| value.is_nan()) {
-                let at = |across: isize, up: isize| {
-                    let column =
-                        (i % columns).checked_add_signed(across).filter(|&column| column < columns)?;
-                    let row = (i / columns).checked_add_signed(up)?;
-                    known.get(row * columns + column).copied().filter(|value| value.is_finite())
-                };
-                let onward =
-                    |(x, y)| at(x, y).map(|near| at(2 * x, 2 * y).map_or(near, |far| 2.0 * near - far));
-                let guesses = [(1, 0), (-1, 0), (0, 1), (0, -1)].into_iter().filter_map(onward);
-                let (sum, count) = guesses.fold((0.0, 0.0), |(sum, count), guess| (sum + guess, count + 1.0));
-                *value = sum / count;
-            }
-        }
-        Self { columns, values }
-    }
 }

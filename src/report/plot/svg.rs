@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::INK;
+use super::colour::INK;
 
 const RAISED: [char; 11] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹', '⁻'];
 const LEVEL: [char; 11] = ['0', '1', '2', '3', '4', '5', '6', '7', '8', '9', '−'];
@@ -32,6 +32,25 @@ impl Canvas {
             self.push(format_args!(
                 r#"<path d="{path}" fill="none" stroke="{colour}" stroke-width="{width}"{attributes}/>"#
             ));
+        }
+    }
+
+    /// By the even-odd rule.
+    pub fn fill(&mut self, path: &Path, colour: &str, opacity: f64) {
+        self.push(format_args!(
+            r#"<path d="{path}" fill="{colour}" fill-rule="evenodd" opacity="{opacity}"/>"#
+        ));
+    }
+
+    /// A row of coloured squares with their labels, along this baseline.
+    pub fn swatches(&mut self, [mut x, y]: [f64; 2], entries: &[(String, &str)]) {
+        for (label, colour) in entries {
+            self.push(format_args!(
+                r#"<rect x="{x:.1}" y="{:.1}" width="10" height="10" fill="{colour}"/>"#,
+                y - 9.0
+            ));
+            self.text([x + 14.0, y], "start", label);
+            x += 28.0 + text_width(label);
         }
     }
 
