@@ -63,6 +63,11 @@ impl Run {
         points::read(&self.dir, epoch)
     }
 
+    /// The primal network, if there is one, in today's schema.
+    pub fn model(&self) -> Result<Option<impl serde::Serialize + use<>>, Error> {
+        Ok(self.solution()?.networks().map(|networks| networks.store().primal))
+    }
+
     /// Fails with [`Error::NoSolution`] where the run stopped before it stored one.
     pub fn solution(&self) -> Result<Solution, Error> {
         let path = self.dir.join(SOLUTION);

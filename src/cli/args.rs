@@ -43,6 +43,9 @@ pub enum Command {
         /// The script's name; .goal is added
         name: PathBuf,
     },
+    /// Print a run's names and its network as JSON, for the Python package
+    #[command(hide = true)]
+    Export { dir: PathBuf },
     /// Print the completion script for a shell
     Completions { shell: clap_complete::Shell },
 }

@@ -4,6 +4,7 @@ mod args;
 mod check;
 mod drive;
 mod eval;
+mod export;
 mod list;
 mod new;
 mod output;
@@ -57,6 +58,7 @@ fn dispatch(command: Command) -> Result<Status, Failure> {
         Command::Resume(args) => return resume::run(&args),
         Command::Check(source) => check::run(&source)?,
         Command::Eval(args) => eval::run(args)?,
+        Command::Export { dir } => export::run(&dir)?,
         Command::Report(args) => rebuild::run(&args)?,
         Command::List { dir } => list::run(dir.as_deref())?,
         Command::New { name } => new::run(&name)?,

@@ -11,7 +11,7 @@ pub mod vtu;
 
 pub use field::Field;
 pub use grid::{Grid, evenly};
-pub use names::axis_name;
+pub use names::{axis_name, field_names};
 pub use sites::Sites;
 
 /// The most numbers that the points of one query may hold: 15 million points in the plane.
