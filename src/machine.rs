@@ -61,15 +61,21 @@ pub fn open(device: Device, threads: usize) -> Result<Machine, String> {
     };
     let cause = match tch::Cuda::device_count() as usize {
         count if number < count => return Ok(Machine { device: tch::Device::Cuda(number), threads }),
-        0 if !tch::utils::has_cuda() => {
-            "this goalpost is linked to a libtorch without CUDA, or the machine has no \
-            GPU. Where there is one, build with `make install CUDA=1`; otherwise use the device cpu"
+        0 if has_cuda_library() => {
+            "libtorch finds no GPU that it can use. It needs a Turing GPU or later, and driver \
+            580 or later. Check `nvidia-smi` and CUDA_VISIBLE_DEVICES, or use the device cpu"
                 .into()
         }
-        0 => {
-            "libtorch finds no GPU. Check `nvidia-smi` and CUDA_VISIBLE_DEVICES, or use the device cpu".into()
-        }
+        0 => "this goalpost is linked to a libtorch without CUDA. Where there is a GPU, build with \
+            `make install CUDA=1`; otherwise use the device cpu"
+            .into(),
         count => format!("libtorch finds {count} GPUs, which are numbered from 0"),
     };
     Err(format!("cannot run on {device}: {cause}"))
+}
+
+/// libtorch's own answer is no also where it merely sees no GPU.
+fn has_cuda_library() -> bool {
+    // SAFETY: the name ends in a zero, and with RTLD_NOLOAD no code is loaded or run.
+    !unsafe { libc::dlopen(c"libtorch_cuda.so".as_ptr(), libc::RTLD_LAZY | libc::RTLD_NOLOAD) }.is_null()
 }

@@ -109,7 +109,10 @@ fn a_study_and_a_comparison_overlay_their_runs() {
     let folder = Folder::with(TINY);
     folder.run("s", &["--sweep", "load=1,2", "--sweep", "seed=0,1"]).exits(0);
     let (page, figures) = report(&folder, &["s"], "s");
-    assert_eq!(figures, ["bar-by-1-load", "error-bar", "errors", "goal-by-1-load", "loss"]);
+    assert_eq!(
+        figures,
+        ["bar-by-1-load", "error-bar", "errors", "goal-by-1-load", "loss", "network-error-by-1-load"]
+    );
     assert_eq!(page.matches("<td>Finished</td>").count(), 4);
     assert!(page.contains(">load = 2<") && page.contains("fill-opacity"));
 

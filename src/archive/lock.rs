@@ -1,7 +1,7 @@
 //! One writer for each archive.
 
 use std::fs::{self, File, TryLockError};
-use std::io::ErrorKind;
+use std::io::{self, ErrorKind};
 use std::path::Path;
 
 use super::Error;
@@ -24,8 +24,7 @@ impl Lock {
         for _ in 0..10 {
             match file.try_lock() {
                 Err(TryLockError::WouldBlock) => std::thread::sleep(std::time::Duration::from_millis(5)),
-                // Some cluster file systems have no locks.
-                Err(TryLockError::Error(cause)) if cause.kind() != ErrorKind::Unsupported => {
+                Err(TryLockError::Error(cause)) if !lacks_locks(&cause) => {
                     return Err(Error::Write(path, cause));
                 }
                 _ => return Ok(Self { _file: file }),
@@ -56,6 +55,14 @@ impl Lock {
     }
 }
 
+/// Some cluster file systems have none, and each says so in its own way.
+fn lacks_locks(cause: &io::Error) -> bool {
+    /// The kernel's inner ENOTSUPP, which NFS and Cray's DVS let out.
+    const ENOTSUPP: i32 = 524;
+    cause.kind() == ErrorKind::Unsupported
+        || matches!(cause.raw_os_error(), Some(libc::ENOLCK | libc::EOPNOTSUPP | ENOTSUPP))
+}
+
 fn is_partial(entry: &fs::DirEntry) -> bool {
     entry.file_name().to_str().is_some_and(|name| name.starts_with('.') && name.ends_with(PARTIAL))
 }
@@ -64,5 +71,17 @@ fn is_partial(entry: &fs::DirEntry) -> bool {
 pub fn remove_partial_files(dir: &Path) {
     for entry in fs::read_dir(dir).into_iter().flatten().flatten().filter(is_partial) {
         let _ = fs::remove_file(entry.path());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_system_without_locks_is_told_from_a_broken_one() {
+        let lacks = |code| lacks_locks(&io::Error::from_raw_os_error(code));
+        assert!([libc::ENOSYS, libc::ENOLCK, libc::EOPNOTSUPP, 524].into_iter().all(lacks));
+        assert!(!lacks(libc::EIO));
     }
 }

@@ -179,6 +179,11 @@ impl RunResult {
 }
 
 impl GoalRecord {
+    /// J(u) − J(u_θ) where the true value is known, and otherwise its estimate.
+    pub fn network_error(&self) -> f64 {
+        self.reference.map_or(self.eta, |reference| reference - self.network_value)
+    }
+
     /// JSON has no infinity, so a value that is not finite is no answer.
     fn new(goal: &GoalResult) -> Option<Self> {
         let finite = |number: Option<f64>| number.filter(|number| number.is_finite());

@@ -8,6 +8,8 @@ use crate::layout::Status;
 
 const TABLE: &str = "study.csv";
 const SUMMARY: &str = "summary.csv";
+/// `study.csv` has the rest.
+const MOST_ADVICE: usize = 5;
 /// The status of a case that has not started.
 pub const PENDING: &str = "pending";
 
@@ -49,6 +51,23 @@ impl Study {
             Ok(run) => run.map(|run| run.result),
             Err(cause) => Some(self.failed(&cause.to_string())),
         }
+    }
+
+    /// The first few distinct pieces of advice, each led by the cases that have it.
+    pub fn advice(&self) -> Vec<String> {
+        let mut found: Vec<(String, Vec<usize>)> = Vec::new();
+        for (case, advice) in self.cases().filter_map(|case| Some((case.index, self.state(&case)?.advice?))) {
+            match found.iter().position(|(known, _)| *known == advice) {
+                Some(known) => found[known].1.push(case),
+                None if found.len() < MOST_ADVICE => found.push((advice, vec![case])),
+                None => {}
+            }
+        }
+        let line = |(advice, cases): (String, Vec<usize>)| match cases[..] {
+            [only] => format!("case {only}: {advice}"),
+            _ => format!("case {} and {} more: {advice}", cases[0], cases.len() - 1),
+        };
+        found.into_iter().map(line).collect()
     }
 
     fn failed(&self, reason: &str) -> RunResult {
@@ -126,7 +145,7 @@ impl Study {
     fn table_header(&self) -> Vec<String> {
         let mut header = vec!["case".into(), "status".into()];
         header.extend(self.number_names(&TABLE_FIELDS));
-        header.extend(["folder".into(), "reason".into()]);
+        header.extend(["folder".into(), "reason".into(), "advice".into()]);
         header.splice(1..1, self.axis_names(&header));
         header
     }
@@ -140,6 +159,7 @@ impl Study {
             None => row.extend(self.number_names(&TABLE_FIELDS).iter().map(|_| String::new())),
         }
         row.extend([case.folder.clone(), text_cell(result.map_or("", |result| &result.reason))]);
+        row.push(text_cell(result.and_then(|result| result.advice.as_deref()).unwrap_or_default()));
         row
     }
 

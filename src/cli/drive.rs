@@ -63,9 +63,7 @@ pub fn run(
     {
         output::warn(&unwritten.to_string());
     }
-    if writer.result().status != Status::Interrupted {
-        report(&dir, how);
-    }
+    report(&dir, how);
     Ok(writer.result().clone())
 }
 

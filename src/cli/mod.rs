@@ -40,7 +40,7 @@ pub fn main() -> ExitCode {
     let work = || catching(|| dispatch(command)).unwrap_or_else(|cause| Err(Failure::Machine(cause)));
     let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work);
     let ended = thread.map_err(|cause| Failure::Machine(format!("cannot start a thread: {cause}")));
-    ExitCode::from(match ended.and_then(|thread| thread.join().unwrap_or(Ok(Status::Failed))) {
+    let code = match ended.and_then(|thread| thread.join().unwrap_or(Ok(Status::Failed))) {
         Ok(Status::Converged | Status::Finished) => 0,
         Ok(Status::NotConverged) => 3,
         Ok(Status::Interrupted) => 130,
@@ -49,7 +49,9 @@ pub fn main() -> ExitCode {
             output::error(&failure);
             if matches!(failure, Failure::Machine(_)) { 1 } else { 2 }
         }
-    })
+    };
+    signals::pass_on_ctrl_c();
+    ExitCode::from(code)
 }
 
 fn dispatch(command: Command) -> Result<Status, Failure> {

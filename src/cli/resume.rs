@@ -2,7 +2,7 @@
 
 use super::args::{How, Resume};
 use super::{drive, output, study, summary};
-use crate::archive::{Archive, Claim, RESULT};
+use crate::archive::{Archive, Claim, RESULT, status_name};
 use crate::failure::Failure;
 use crate::language::Case;
 use crate::layout::Status;
@@ -27,6 +27,11 @@ pub fn run(args: &Resume) -> Result<Status, Failure> {
     if args.dir.join(RESULT).exists()
         && let Archive::Study(study) = Archive::open(&args.dir)?
     {
+        let converged =
+            study.result.counts.iter().find(|(status, _)| *status == status_name(Status::Converged));
+        if let Some((_, count)) = converged.filter(|_| !args.worker) {
+            warn_of_idle_budget(&set, &format!("{count} of the cases have converged"));
+        }
         return study::resume(study, &set, args);
     }
     let claim = Claim::open(&args.dir)?;
@@ -35,7 +40,19 @@ pub fn run(args: &Resume) -> Result<Status, Failure> {
             format!("{} is a single run; --case and --gather are for studies", args.dir.display()).into()
         );
     }
+    if claim.result.as_ref().is_some_and(|result| result.status == Status::Converged) {
+        warn_of_idle_budget(&set, "the run has converged");
+    }
     single(claim, None, &set, &args.how)
+}
+
+/// A run stops at its tolerance, however much budget is left.
+fn warn_of_idle_budget(set: &[(String, String)], cause: &str) {
+    if let Some((name, _)) = set.first().filter(|_| set.iter().all(|(name, _)| name != "tolerance")) {
+        output::warn(&format!(
+            "{cause}, so `{name}` changes nothing there; to go on, also set a smaller `tolerance`, or `tolerance=none`"
+        ));
+    }
 }
 
 /// Takes one run as far as it goes, or hands it to Slurm, and prints the result. `case` is the archive's

@@ -1,18 +1,20 @@
 //! Signals ask a run to save and stop. A second Ctrl-C stops it at once.
 
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, LazyLock};
 
 use libc::{SIG_IGN, SIGHUP, SIGINT, SIGTERM, SIGXFSZ, c_int};
-use signal_hook::flag;
+use signal_hook::{flag, low_level};
+
+static PRESSED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// Set once a signal has come. Until the first call, signals end the process as usual.
 pub fn stop() -> &'static AtomicBool {
     static STOP: LazyLock<Arc<AtomicBool>> = LazyLock::new(|| {
-        let (stop, pressed) = (Arc::new(AtomicBool::new(false)), Arc::new(AtomicBool::new(false)));
+        let stop = Arc::<AtomicBool>::default();
         // Without a handler the run still has its checkpoints, so a failure to register is no reason to stop.
-        let _ = flag::register_conditional_shutdown(SIGINT, 130, pressed.clone());
-        let _ = flag::register(SIGINT, pressed);
+        let _ = flag::register_conditional_default(SIGINT, PRESSED.clone());
+        let _ = flag::register(SIGINT, PRESSED.clone());
         // `nohup` ignores SIGHUP so that the run goes on.
         for signal in [SIGINT, SIGTERM].into_iter().chain((!is_ignored(SIGHUP)).then_some(SIGHUP)) {
             let _ = flag::register(signal, stop.clone());
@@ -20,6 +22,13 @@ pub fn stop() -> &'static AtomicBool {
         stop
     });
     &STOP
+}
+
+/// Dies by SIGINT if that has come. A shell takes any exit code, even 130, as leave to go on with its loop.
+pub fn pass_on_ctrl_c() {
+    if PRESSED.load(Ordering::SeqCst) {
+        let _ = low_level::emulate_default_handler(SIGINT);
+    }
 }
 
 /// Makes a write past `ulimit -f` fail as one to a full disk does, instead of killing the process.

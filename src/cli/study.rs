@@ -152,9 +152,7 @@ fn record_failure(dir: &Path, cause: &str) {
 
 fn finish(mut study: Study, lost: &BTreeMap<usize, String>, how: &How) -> Result<Status, Failure> {
     study.gather(lost)?;
-    if !signals::stop().load(Ordering::SeqCst) {
-        drive::report(&study.dir, how);
-    }
+    drive::report(&study.dir, how);
     summary::study(&study, how)?;
     Ok(study.result.status)
 }

@@ -4,7 +4,9 @@ use std::path::Path;
 
 use super::args::How;
 use super::output::{self, plain, shell_word};
-use crate::archive::{PENDING, REPORT, RunResult, Study, format_rough, format_value, status_name, to_json};
+use crate::archive::{
+    GoalRecord, PENDING, REPORT, RunResult, Study, format_rough, format_value, status_name, to_json,
+};
 use crate::failure::Failure;
 use crate::layout::Status;
 
@@ -66,12 +68,13 @@ pub fn study(study: &Study, how: &How) -> Result<(), Failure> {
         lines.push(cases(study));
     }
     lines.push(format!("{size} {}: {}", if size == 1 { "case" } else { "cases" }, study.result.reason));
+    lines.extend(study.advice().iter().map(|advice| format!("  advice for {}", plain(advice))));
     lines.push(format!("  table:   {}", shell_word(&study.dir.join("study.csv"))));
     lines.extend(whereabouts(&study.dir, study.result.status));
     output::print(&(lines.join("\n") + "\n"))
 }
 
-/// A row for each case.
+/// A row for each case. Ways to train one network differ in the error of J(u_θ), which the correction hides.
 pub fn cases(study: &Study) -> String {
     let names = study.axes().iter().map(|axis| axis.name.clone()).collect();
     let mut rows = vec![[vec!["case".into()], names, vec!["status".into(), "result".into()]].concat()];
@@ -81,11 +84,26 @@ pub fn cases(study: &Study) -> String {
             Some(result) if result.status == Status::Failed => {
                 vec![status_words(result.status), result.reason]
             }
-            Some(result) => vec![status_words(result.status), answer(&result)],
+            Some(result) => [status_words(result.status), answer(&result)]
+                .into_iter()
+                .chain(network_errors(&result))
+                .collect(),
         };
         rows.push([vec![case.index.to_string()], case.values, state].concat());
     }
+    if rows.iter().any(|row| row.len() > rows[0].len()) {
+        rows[0].push("error of J(u_θ)".into());
+    }
     output::table(&rows)
+}
+
+/// Each goal's, where one network gave the answer. An estimate is marked.
+fn network_errors(result: &RunResult) -> Option<String> {
+    let error = |(_, goal): &(String, GoalRecord)| {
+        format!("{}{:.1e}", if goal.reference.is_none() { "≈ " } else { "" }, goal.network_error())
+    };
+    (result.layout.as_deref() != Some("subdomains"))
+        .then(|| result.goals.iter().map(error).collect::<Vec<_>>().join(", "))
 }
 
 pub fn submitted(id: &str, what: &str, how: &How) -> Result<(), Failure> {

@@ -5,7 +5,7 @@ use super::overlay::{self, MOST_SETTINGS, Setting, evenly};
 use super::page::{self, Page};
 use super::sweep::{self, Answer, Combinations};
 use super::words;
-use crate::archive::{Error, Study, StudyCase};
+use crate::archive::{Error, GoalRecord, Study, StudyCase};
 use crate::layout::Status;
 
 const MOST_ROWS: usize = 1000;
@@ -47,6 +47,7 @@ pub fn page(study: &Study) -> Result<Page, Error> {
                     row.extend([
                         goal.map_or(String::new(), words::value),
                         words::brief(goal.and_then(|g| g.error)),
+                        words::brief(goal.map(GoalRecord::network_error)),
                     ]);
                 }
                 row.extend([run.result.epochs.to_string(), words::seconds(run.result.seconds)]);
@@ -57,6 +58,7 @@ pub fn page(study: &Study) -> Result<Page, Error> {
                         case: case.index,
                         value: goal.value,
                         bar: goal.error_bar,
+                        network_error: goal.network_error(),
                     }));
                 }
             }
@@ -68,7 +70,11 @@ pub fn page(study: &Study) -> Result<Page, Error> {
 
     let mut head = vec!["Case".to_string()];
     head.extend(plan.axes.iter().map(|axis| axis.name.clone()).chain(["Status".into()]));
-    head.extend(plan.goals.iter().flat_map(|name| [name.clone(), format!("True error of {name}")]));
+    head.extend(
+        plan.goals.iter().flat_map(|name| {
+            [name.clone(), format!("True error of {name}"), format!("Error of {name}(u_θ)")]
+        }),
+    );
     head.extend(["Epochs".into(), "Time".into()]);
     page.table(&head, &rows);
     let cut = if plan.size() > MOST_ROWS {
@@ -76,11 +82,13 @@ pub fn page(study: &Study) -> Result<Page, Error> {
     } else {
         String::new()
     };
-    page.note(&format!("{cut}study.csv has every case with all its digits. {}", words::BAR_IS_AN_ESTIMATE));
+    page.note(&format!("{cut}study.csv has every case with all its digits. The error of J(u_θ) is that before the correction: \
+         the true one where it is known, and otherwise η. {}", words::BAR_IS_AN_ESTIMATE));
     if !failures.is_empty() {
         page.paragraph(if failures.len() < MOST_FAILURES { "What failed:" } else { "The first failures:" });
         page.code(&failures.join("\n"));
     }
+    study.advice().iter().for_each(|advice| page.paragraph(&format!("Advice for {advice}")));
     words::note_undrawn_goals(&mut page, plan.goals.len());
 
     let thinned = (plan.size() > MOST_POINTS).then(|| format!(" {MOST_POINTS} of the cases are drawn."));

@@ -57,6 +57,7 @@ pub struct Answer {
     pub case: usize,
     pub value: f64,
     pub bar: f64,
+    pub network_error: f64,
 }
 
 /// `answers` has a list for each goal that is drawn.
@@ -82,6 +83,10 @@ pub fn section(page: &mut Page, axes: &[Axis], goals: &[String], answers: &[Vec<
                 &file("bar"),
                 Chart { title, y_name: "error bar".into(), y: Spacing::Log, ..bars }.draw(),
             );
+            let errors = chart(axes, axis, answers, |answer| [answer.network_error.abs(), 0.0]);
+            let (title, y_name) =
+                (format!("Error of {}(u_θ) against {name}", goal.name), "absolute value".into());
+            page.figure(&file("network-error"), Chart { title, y_name, y: Spacing::Log, ..errors }.draw());
         }
     }
     let hollow = answers.iter().flatten().any(|answer| answer.bar == f64::MAX);
@@ -165,7 +170,7 @@ mod tests {
     fn each_answer_stands_at_its_value_in_the_series_of_its_setting() {
         let axes = [axis("k", "4 2"), axis("seed", "0 1 2"), axis("network.kind", "mlp resnet")];
         let answers: Vec<Answer> =
-            (0..12).map(|case| Answer { case, value: case as f64, bar: 0.5 }).collect();
+            (0..12).map(|case| Answer { case, value: case as f64, bar: 0.5, network_error: 0.0 }).collect();
         let series = chart(&axes, 0, &answers, |answer| [answer.value, answer.bar]).series;
         assert_eq!((series.len(), &*series[1].label), (2, "kind = resnet"));
         assert_eq!(series[1].curve, [[2.0, 9.0], [4.0, 3.0]]);

@@ -12,7 +12,7 @@ use crate::failure::Failure;
 use crate::machine::Device;
 
 const TASK: &str = include_str!("task.sh");
-const GATHER: &str = "#!/bin/sh\n# Gathers the tables of a goalpost study. Arguments: the program, then its own.\nexec \"$@\"\n";
+const GATHER: &str = include_str!("gather.sh");
 /// Slurm's default, for where `scontrol` does not tell.
 const DEFAULT_ARRAY_SIZE: usize = 1001;
 
@@ -82,8 +82,11 @@ impl Submission<'_> {
     fn task(&self, log: &str, last: &[String], first_case: &str) -> Result<String, Failure> {
         let mut first =
             ["--job-name=goalpost", "--requeue", "--signal=B:USR1@60"].map(OsString::from).to_vec();
-        first
-            .extend([format!("--cpus-per-task={}", self.threads).into(), log_option(&self.absolute()?, log)]);
+        first.push(log_option(&self.absolute()?, log));
+        // sbatch refuses both ways to ask for cores at once.
+        let counts_by_gpu = self.options.iter().any(|option| option.as_bytes().starts_with(b"--cpus-per-g"))
+            || std::env::var_os("SBATCH_CPUS_PER_GPU").is_some();
+        first.extend((!counts_by_gpu).then(|| format!("--cpus-per-task={}", self.threads).into()));
         let mut arguments = vec![program()?.into(), self.absolute()?.into(), first_case.into()];
         arguments.extend((!self.report).then(|| "--no-report".into()));
         arguments.extend(self.device.map(|device| format!("--device={device}").into()));
@@ -108,7 +111,9 @@ impl Submission<'_> {
         archive::write_atomically(&script, text.as_bytes())?;
         let mut command = Command::new("sbatch");
         command.args(["--parsable", "--open-mode=append", "--chdir"]).arg(&dir);
-        command.args(first).args(self.options).args(last).arg(script).args(arguments);
+        // A quiet sbatch keeps the job's id to itself.
+        let options = self.options.iter().filter(|option| *option != "--quiet" && *option != "-Q");
+        command.args(first).args(options).args(last).arg(script).args(arguments);
         let refused = |cause: &str| {
             Failure::Machine(format!(
                 "sbatch failed: {}\nThe archive is kept; `goalpost resume --slurm` on {} submits what is missing.",
@@ -129,13 +134,15 @@ impl Submission<'_> {
 }
 
 /// Slurm reads the whole path of a log as a pattern, the working folder included, so a `%` in it is doubled.
-/// A backslash turns patterns off, and then the jobs share one log.
+/// With a backslash in it, the batch scripts open the log themselves.
 fn log_option(dir: &Path, pattern: &str) -> OsString {
     let dir = dir.as_os_str().as_bytes();
-    let (special, name) = if dir.contains(&b'\\') { (b'\\', "all") } else { (b'%', pattern) };
+    if dir.contains(&b'\\') {
+        return "--output=/dev/null".into();
+    }
     let mut option = b"--output=".to_vec();
-    option.extend(dir.iter().flat_map(|&byte| std::iter::repeat_n(byte, 1 + usize::from(byte == special))));
-    option.extend(format!("/slurm/{name}.log").bytes());
+    option.extend(dir.iter().flat_map(|&byte| std::iter::repeat_n(byte, 1 + usize::from(byte == b'%'))));
+    option.extend(format!("/slurm/{pattern}.log").bytes());
     OsString::from_vec(option)
 }
 
@@ -185,7 +192,7 @@ mod tests {
     #[test]
     fn a_folder_is_never_read_as_a_pattern() {
         assert_eq!(log_option(Path::new("/5%a"), "%j"), "--output=/5%%a/slurm/%j.log");
-        assert_eq!(log_option(Path::new(r"/5%a\b"), "%j"), r"--output=/5%a\\b/slurm/all.log");
+        assert_eq!(log_option(Path::new(r"/5%a\b"), "%j"), "--output=/dev/null");
     }
 
     #[test]

@@ -3,6 +3,8 @@
 # ("none" for a single run), then options of `goalpost resume`.
 program=$1 archive=$2 first=$3
 shift 3
+# No spelling of a log's path keeps a backslash in every version of Slurm. The job starts in the archive.
+case $(pwd -P) in *\\*) exec >>slurm/all.log 2>&1 ;; esac
 if [ "$first" != none ]; then
     set -- "$@" --case "$((first + SLURM_ARRAY_TASK_ID))" --no-gather
 fi
@@ -11,7 +13,7 @@ fi
 child='' late=''
 trap 'late=yes; kill -TERM $child 2>/dev/null' USR1
 trap 'kill -TERM $child 2>/dev/null' TERM
-"$program" resume --threads "${SLURM_CPUS_PER_TASK:-1}" "$archive" "$@" &
+"$program" resume --threads "${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}" "$archive" "$@" &
 child=$!
 [ -z "$late" ] || kill -TERM $child
 

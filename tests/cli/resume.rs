@@ -30,7 +30,8 @@ fn survives_kills(optimizer: &str) {
     resume_for(1, &always).signal(SIGTERM).exits(130).prints("goalpost resume cut");
     assert_eq!(folder.result("cut")["status"], "interrupted");
     resume_for(3, &always).signal(SIGKILL);
-    resume_for(2, &always).signal(SIGINT).exits(130);
+    // Only a death by the signal ends a shell's loop.
+    assert_eq!(resume_for(2, &always).signal(SIGINT).prints("goalpost resume cut").signal, Some(SIGINT));
     // These rows and points are ahead of the last checkpoint, and the last row is torn.
     resume_for(5, &["--checkpoint-every=1000"]).signal(SIGKILL);
     folder.write("cut/history.csv", folder.read("cut/history.csv") + "99,0.1");
@@ -117,4 +118,23 @@ fn a_finished_run_goes_on_only_with_a_larger_budget() {
     assert_eq!(folder.result("out")["epochs"], 30);
     assert_eq!(folder.result("out")["provenance"]["extended"]["train.epochs"], "30");
     assert!(folder.read("out/history.csv").starts_with(&history));
+}
+
+#[test]
+fn an_interrupted_run_has_its_report() {
+    let folder = Folder::with(TINY);
+    let command = folder.command(&[&["run", "a.goal", "--threads=1", "--out", "out"], &ENDLESS[..]].concat());
+    Going::start(command).until(|| folder.rows("out") > 0).signal(SIGTERM).exits(130).prints("report.html");
+    assert!(folder.read("out/report.html").contains("<b>Interrupted</b>"));
+}
+
+#[test]
+fn more_epochs_for_a_converged_run_get_a_warning_that_shows_the_way() {
+    let folder = Folder::with("domain = box(0..1)\nf = exp(x)\ntolerance = 1e-3\nnetwork { width = 6 }");
+    folder.run("out", &[]).exits(0);
+    let more = ["--set", "train.epochs=60"];
+    folder.resume("out", &more).exits(0).complains("has converged").complains("`tolerance=none`");
+    let before = folder.result("out")["epochs"].as_u64();
+    let ended = folder.resume("out", &[&more[..], &["--set", "tolerance=none"]].concat()).exits(0);
+    assert!(!ended.stderr.contains("warning") && folder.result("out")["epochs"].as_u64() > before);
 }

@@ -123,3 +123,18 @@ fn hostile_titles_and_paths_stay_text() {
     }
     assert!(!folder.read(&format!("{out}/report.html")).contains("<script>$"));
 }
+
+#[test]
+fn a_study_shows_its_advice_and_the_error_before_the_correction() {
+    let folder = Folder::with(&format!("{TINY}tolerance = 1e-12"));
+    let ended = folder.run("study", &["--sweep", "resample.indicator=strong,simple"]).exits(3);
+    let table = folder.table("study/study.csv");
+    let number = |name: &str| table[1][name].parse::<f64>().unwrap();
+    let advice =
+        folder.result(&format!("study/{}", table[0]["folder"]))["advice"].as_str().unwrap().to_owned();
+    let error = format!("{:.1e}", number("J_reference") - number("J_network_value"));
+    ended.prints("error of J(u_θ)").prints(&error).prints("advice for case 0").prints(&advice);
+    assert!(!table[0]["advice"].is_empty());
+    folder.goalpost(&["report", "study"]).exits(0);
+    assert!(folder.read("study/report.html").contains("Advice for case 0"));
+}

@@ -3,6 +3,7 @@
 
 use std::collections::HashMap;
 use std::fs;
+use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Output, Stdio};
 use std::time::{Duration, Instant};
@@ -30,6 +31,7 @@ pub struct Folder(tempfile::TempDir);
 /// A command that has ended.
 pub struct Ended {
     pub code: Option<i32>,
+    pub signal: Option<i32>,
     pub stdout: String,
     pub stderr: String,
 }
@@ -55,6 +57,18 @@ impl Folder {
     #[track_caller]
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap_or_else(|cause| panic!("{name}: {cause}"))
+    }
+
+    /// Writes a shell script that can be run.
+    pub fn program(&self, name: &str, body: &str) {
+        // Another test's child could still hold a file that this process wrote, and make it "busy".
+        let write = ["-c", r#"printf '#!/bin/sh\n%s\n' "$2" >"$1" && chmod +x "$1""#, "sh"];
+        assert!(Command::new("sh").args(write).arg(self.path(name)).arg(body).status().unwrap().success());
+    }
+
+    /// The PATH, with this folder first.
+    pub fn first_on_path(&self) -> String {
+        format!("{}:{}", self.0.path().display(), std::env::var("PATH").unwrap())
     }
 
     pub fn command(&self, arguments: &[&str]) -> Command {
@@ -156,7 +170,12 @@ pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
 impl From<Output> for Ended {
     fn from(output: Output) -> Self {
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
-        Self { code: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+        Self {
+            code: output.status.code(),
+            signal: output.status.signal(),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
     }
 }
 
