@@ -7,12 +7,12 @@ use super::{Binary, Expr, Op, Unary, Var};
 impl Expr {
     /// ∂/∂`var`, with every other variable held fixed.
     pub fn partial(&self, var: Var) -> Expr {
-        self.chain_rule(|v| f64::from(v == var).into())
+        self.along(|v| f64::from(v == var).into())
     }
 
     /// d/dx along `axis`, through the fields too.
     pub fn d(&self, axis: usize) -> Expr {
-        self.chain_rule(|v| match v {
+        self.along(|v| match v {
             Var::Field(field, derivative) => Var::Field(field, derivative.along(axis)).into(),
             _ => f64::from(v == Var::X(axis)).into(),
         })
@@ -43,7 +43,8 @@ impl Expr {
         degree < 2
     }
 
-    fn chain_rule(&self, seed: impl Fn(Var) -> Expr) -> Expr {
+    /// The derivative as each variable changes at the rate `seed`.
+    pub fn along(&self, seed: impl Fn(Var) -> Expr) -> Expr {
         self.fold(|y, tangents: Op<&Expr>| match (y.op(), tangents) {
             (Op::Var(v), _) => seed(*v),
             _ if tangents.operands().all(|t| t.is_zero()) => 0.0.into(),

@@ -87,6 +87,19 @@ impl Expr {
         self.rewrite(|op| if let Op::Var(v) = op { f(*v) } else { None })
     }
 
+    /// With one variable at a value.
+    pub fn with(&self, var: Var, value: f64) -> Expr {
+        self.substitute(|other| (other == var).then(|| value.into()))
+    }
+
+    /// With every param at its value.
+    pub fn unshifted(&self) -> Expr {
+        match self.depends_on(Var::is_shift) {
+            true => self.substitute(|var| var.is_shift().then(|| 0.0.into())),
+            false => self.clone(),
+        }
+    }
+
     pub fn vars(&self) -> BTreeSet<Var> {
         let var = |node: &Expr| if let Op::Var(v) = node.op() { Some(*v) } else { None };
         Self::nodes([self]).into_iter().filter_map(var).collect()

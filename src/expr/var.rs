@@ -23,6 +23,12 @@ pub enum Symbol {
     Slope(usize),
     /// A point source.
     Delta(usize),
+    /// A change of a param. It is zero, and serves to differentiate by.
+    Shift(usize),
+    /// The derivative of a goal's term by a shift.
+    TermBy(usize, usize),
+    /// The derivative of an unknown number by a shift.
+    NumberBy(usize, usize),
 }
 
 impl Var {
@@ -37,6 +43,10 @@ impl Var {
 
     pub fn is_field(self) -> bool {
         self.field().is_some()
+    }
+
+    pub fn is_shift(self) -> bool {
+        matches!(self, Self::Symbol(Symbol::Shift(_)))
     }
 
     pub fn is_adjoint(self) -> bool {

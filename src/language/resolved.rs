@@ -40,6 +40,7 @@ impl Script {
                 Role::Param => lines.push(format!("param {written} = {body}\n")),
                 Role::Let if parameters.is_empty() => lines.push(format!("let {written} = {body}\n")),
                 Role::Let => lines.push(format!("let {written}({}) = {body}\n", parameters.join(", "))),
+                Role::Unknown => lines.push(format!("unknowns {{ {written} = {body} }}\n")),
                 Role::Goal => goals.push(format!("goal {written} = {body}\n")),
             }
         }
@@ -50,7 +51,7 @@ impl Script {
             ("j", 1, goals.is_empty()),
         ];
         for (name, value, applies) in defaults {
-            if applies && program.position(name).is_none() {
+            if applies && !program.declares_unknowns() && program.position(name).is_none() {
                 lines.push(format!("{name} = {value}\n"));
             }
         }

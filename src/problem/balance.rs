@@ -23,6 +23,11 @@ impl Balance {
         &self.source - Expr::div(&self.flux)
     }
 
+    /// F·∇v + N v
+    pub fn tested(&self, v: Field) -> Expr {
+        self.flux.iter().enumerate().map(|(i, flux)| flux * v.d(i)).sum::<Expr>() + &self.source * v.value()
+    }
+
     /// F, then N, then the poles' weights.
     pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
         self.flux.iter().chain([&self.source]).chain(self.poles.iter().map(|pole| &pole.1))

@@ -52,6 +52,28 @@ impl Term {
 }
 
 impl Goal {
+    /// Adds a term, and gives its variable.
+    pub fn add(&mut self, term: Term) -> Expr {
+        self.terms.push(term);
+        Var::Term(self.terms.len() - 1).into()
+    }
+
+    /// `f` of each expression, without the terms that nothing uses then.
+    pub fn map(&self, f: impl Fn(&Expr) -> Expr) -> Self {
+        let terms: Vec<Term> = self.terms.iter().map(|term| term.map(&f)).collect();
+        let vanishing = |var| matches!(var, Var::Term(k) if terms[k].expr().is_zero()).then(|| 0.0.into());
+        let outer = f(&self.outer).substitute(vanishing);
+        let used: Vec<usize> =
+            (0..terms.len()).filter(|&k| outer.depends_on(|var| var == Var::Term(k))).collect();
+        let own = |var| Some(Var::Term(used.iter().position(|&k| var == Var::Term(k))?).into());
+        Self {
+            name: self.name.clone(),
+            outer: outer.substitute(own),
+            terms: used.iter().map(|&k| terms[k].clone()).collect(),
+            times: used.iter().filter_map(|&k| self.times.get(k).copied()).collect(),
+        }
+    }
+
     /// The value of `expr`, a function of the terms.
     pub fn evaluate(expr: &Expr, terms: &[f64]) -> f64 {
         Tape::new([expr]).run(|v| if let Var::Term(k) = v { terms[k] } else { f64::NAN })[0]

@@ -6,9 +6,11 @@ mod dual;
 mod energy;
 mod equation;
 mod goal;
+pub mod instants;
 mod reduce;
 mod scalar;
 mod system;
+mod tangent;
 
 pub use adjoint::Adjoint;
 pub use balance::{Balance, along_normal, normal_slope};
@@ -17,6 +19,8 @@ pub use equation::{Condition, Equation, expand_dn};
 pub use goal::{Goal, Term};
 pub use scalar::ScalarProblem;
 pub use system::{Number, NumberKind, System, Time, Unknown, measure};
+
+pub use tangent::{Tangent, sensitivity, with_eigenvalue_slopes};
 
 use crate::expr::Expr;
 use crate::geometry::Domain;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::instants::snapshots;
 use super::{Balance, Goal};
 use crate::expr::{Expr, Field, Var, arbitrary};
 use crate::geometry::Domain;
@@ -71,6 +72,30 @@ impl System {
         (0..self.balances.len()).map(Field::Primal)
     }
 
+    /// Those of the balances, the conditions and the start.
+    pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
+        let start = self.time.iter().flat_map(|time| time.start.iter().flatten());
+        self.balances.iter().flat_map(Balance::exprs).chain(self.conditions.iter().flatten()).chain(start)
+    }
+
+    /// `f` of each expression.
+    pub fn map(&self, f: impl Fn(&Expr) -> Expr) -> Self {
+        let given = |data: &[Option<Expr>]| data.iter().map(|expr| expr.as_ref().map(&f)).collect();
+        Self {
+            balances: self.balances.iter().map(|balance| balance.map(&f)).collect(),
+            conditions: self.conditions.iter().map(|part| part.iter().map(&f).collect()).collect(),
+            requirements: self.requirements.iter().map(|requirement| requirement.map(&f)).collect(),
+            guess: given(&self.guess),
+            time: self.time.as_ref().map(|time| Time { span: time.span, start: given(&time.start) }),
+            ..self.clone()
+        }
+    }
+
+    /// The position of the eigenvalue among the numbers.
+    pub fn eigenvalue(&self) -> Option<usize> {
+        self.numbers.iter().position(|number| matches!(number.kind, NumberKind::Eigenvalue(_)))
+    }
+
     /// The measure of the body at a point of the domain.
     pub fn measure(&self) -> Expr {
         measure(self.is_axisymmetric)
@@ -101,7 +126,8 @@ impl System {
             let convection: Vec<Expr> = slopes.map(|slope| balance.source.partial(slope)).collect();
             [blend(&balance.flux), blend(&convection)]
         };
-        self.balances.iter().flat_map(of_balance).collect()
+        let span = self.time.as_ref().map(|time| time.span);
+        self.balances.iter().flat_map(of_balance).flat_map(|data| snapshots(&data, dim, span)).collect()
     }
 
     /// A point between two materials, where one smooth function cannot be the solution.

@@ -20,6 +20,12 @@ pub const VERTICES: usize = 2_000;
 pub const LINES: usize = 100;
 /// Integrals and point values in all goals.
 pub const TERMS: usize = 400;
+/// With each component of a vector counted.
+pub const FIELDS: usize = 16;
+/// The n of `eigenvalue(n)`.
+pub const EIGENVALUES: usize = 50;
+/// At which the data jumps or bends in time.
+pub const INSTANTS: usize = 2_000;
 pub const FEATURES: usize = 1_000;
 pub const POINTS: usize = 10_000_000;
 pub const EPOCHS: usize = 1_000_000_000;

@@ -3,9 +3,9 @@
 use super::Checker;
 use crate::expr::{Derivative, Expr, Op, Symbol, Var};
 use crate::geometry::Region;
-use crate::language::evaluate::Slope;
+use crate::language::evaluate::{Slope, holds_gradient};
 use crate::language::fault::{Fault, Outcome, Span, point_text};
-use crate::problem::Balance;
+use crate::problem::{Balance, Unknown};
 
 pub const FORM: &str =
     "equations have the form `-div(F) + N = f`, with F and N in the position, `u` and `grad(u)`";
@@ -15,8 +15,18 @@ impl Checker<'_, '_> {
         let (residual, poles) = self.without_poles(residual, span)?;
         let residual = self.with_fluxes_alone(&residual)?;
         let mut balance = Balance { poles, ..self.split(&residual, span)? };
-        if balance.exprs().any(|expr| expr.depends_on(Var::is_above_first_order)) {
-            return Err(Fault::new(span, "the equation has derivatives of third or higher order").help(FORM));
+        // Derivatives in time become fields of their own.
+        let is_too_high = |var: Var| {
+            var.is_above_first_order()
+                && !matches!(var, Var::Field(_, Derivative::DD(_, j)) if j == self.domain.dim())
+        };
+        if let Some(var) = balance.exprs().flat_map(Expr::vars).find(|&var| is_too_high(var)) {
+            let u = var.field().map(|field| self.evaluator.field_name(field)).unwrap_or_default();
+            let help = format!(
+                "write it as a system, with a further unknown for each second derivative. `laplace(laplace({u})) = f` is\n\
+                 unknowns {{ {u} = scalar, m = scalar }}\nequation: -laplace({u}) = m\nequation: -laplace(m) = f"
+            );
+            return Err(Fault::new(span, "the equation has derivatives of third or higher order").help(help));
         }
         // A unit source is one in the whole body, so its weight needs no measure.
         if self.written.scene.axisymmetric.is_some() {
@@ -42,9 +52,13 @@ impl Checker<'_, '_> {
     fn with_fluxes_alone(&mut self, residual: &Expr) -> Outcome<Expr> {
         let dim = self.domain.dim();
         let is_flux = |var: Var, slope: &Slope| {
-            let has_factor =
-                || residual.partial(var).depends_on(|v| v.is_slope(dim) || matches!(v, Var::Symbol(_)));
-            slope.of.depends_on(|v| v.is_slope(dim)) || self.find_jump(&slope.of).is_some() && !has_factor()
+            let has_factor = || {
+                residual
+                    .partial(var)
+                    .depends_on(|v| v.is_slope(dim) || matches!(v, Var::Symbol(Symbol::Slope(_))))
+            };
+            slope.of.depends_on(|v| holds_gradient(v, dim))
+                || self.find_jump(&slope.of).is_some() && !has_factor()
         };
         let slopes =
             residual.vars().into_iter().filter_map(|var| Some((var, self.evaluator.slopes.get(var)?)));
@@ -109,12 +123,21 @@ impl Checker<'_, '_> {
     fn integrating_factor(&self, balance: &Balance) -> Option<Expr> {
         let slopes = balance.source.vars().into_iter().filter(|var| var.is_slope(balance.dim()));
         slopes.into_iter().find_map(|slope| {
-            let Var::Field(_, Derivative::D(axis)) = slope else { return None };
+            let Var::Field(field, Derivative::D(axis)) = slope else { return None };
+            // The components of a vector on a round body have such terms by right.
+            if Unknown::owner(&self.evaluator.unknowns, field.index()).is_vector {
+                return None;
+            }
             let near = NEAR_AXIS * self.samples.extent;
             if self.domain.bounds().0[axis].abs() > self.samples.round_off() {
                 return None;
             }
-            let ratio = -balance.source.partial(slope) * Expr::x(axis) / balance.flux[axis].partial(slope);
+            let drift = balance.source.partial(slope);
+            // A drift that dies away at the axis, as in Black and Scholes' equation, is no singularity.
+            if self.samples.is_zero_on_plane(&drift, axis, 0.0, &self.state) {
+                return None;
+            }
+            let ratio = -drift * Expr::x(axis) / balance.flux[axis].partial(slope);
             let limit = ratio.substitute(|var| (var == Var::X(axis)).then(|| near.into()));
             let mut powers =
                 self.samples.values(&limit, Region::Interior).map(|(_, m)| (m.value * 1e6).round() / 1e6);

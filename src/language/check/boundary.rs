@@ -1,6 +1,7 @@
 //! The conditions that each part of the boundary takes.
 
 use super::Checker;
+use super::condition::leading_fields;
 use super::needs::{Crossing, Needs};
 use crate::expr::{Expr, Field, Var};
 use crate::geometry::Region;
@@ -18,6 +19,9 @@ impl Checker<'_, '_> {
         let (parts, joined, mut used) = (self.domain.parts(), self.joined(), Vec::new());
         // A line that fails on one part would fail on its others too.
         let conditions = self.keep(|this| {
+            if joined.len() < parts {
+                this.refuse_first_order_systems(balances)?;
+            }
             let on_part = |part| match joined.contains(&part) {
                 true => Ok(Vec::new()),
                 false => this.conditions_on(part, &this.needs(part, &crossings), balances, &mut used),
@@ -54,7 +58,7 @@ impl Checker<'_, '_> {
         if given.len() > needs.most() {
             given.retain(|(_, expr)| !needs.ignores(expr));
         }
-        if let Some(&(surplus, _)) = given.get(needs.most()).filter(|_| needs.most() > 0) {
+        if let Some(&(surplus, _)) = given.get(needs.most()).filter(|_| needs.most() == 1) {
             let x = point_text(self.samples.of(Region::Part(part)).at(0));
             if surplus == given[0].0 {
                 let cause = format!(
@@ -73,15 +77,22 @@ impl Checker<'_, '_> {
             conditions.push(self.condition(expr, part, balances, written.conditions[line].span)?);
             used.push(Some(line));
         }
-        if conditions.len() < needs.least() {
-            conditions.push(self.default_condition(part)?);
-            used.push(None);
+        let of_u = self.evaluator.u().map_or(0..0, |u| u.fields.clone());
+        let holds_u = |condition: &Expr| {
+            leading_fields(condition, self.domain.dim()).iter().any(|field| of_u.contains(&field.index()))
+        };
+        if conditions.len() < needs.least() && !conditions.iter().any(holds_u) {
+            for k in needs.required().filter(|k| of_u.contains(k)) {
+                conditions.push(self.default_condition(part, Field::Primal(k))?);
+                used.push(None);
+            }
         }
+        self.check_conditions(part, &conditions, needs, balances)?;
         Ok(conditions)
     }
 
-    fn default_condition(&mut self, part: usize) -> Outcome<Expr> {
-        let u = Expr::from(Field::U.value());
+    fn default_condition(&mut self, part: usize, field: Field) -> Outcome<Expr> {
+        let u = Expr::from(field.value());
         let Some(g) = &self.written.g else { return Ok(u) };
         self.evaluator.budget.visit(&g.expr, 2, g.span)?;
         let value = self.domain.tolerant(&g.expr);
@@ -107,6 +118,18 @@ impl Checker<'_, '_> {
         };
         if line.exprs.iter().all(is_natural) {
             return Ok(());
+        }
+        if let Some(&field) =
+            line.exprs.iter().flat_map(|expr| leading_fields(expr, dim)).collect::<Vec<_>>().first()
+            && self.needs(part, crossings).most() > 0
+        {
+            let name = self.evaluator.field_name(field);
+            let cause = format!(
+                "{} has too many conditions: `{name}` takes none, because it neither diffuses nor flows in",
+                self.part_text(part)
+            );
+            let help = "remove this line; a pressure is given within the traction, as in `nu*dn(w) - p*normal = 0`, or by a `require` line";
+            return Err(Fault::new(line.span, cause).help(help));
         }
         let x = point_text(self.samples.of(Region::Part(part)).at(0));
         let cause = format!(

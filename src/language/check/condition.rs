@@ -43,7 +43,7 @@ impl Checker<'_, '_> {
         }
         if let Some(x) = self.tangential_point(&residual, part)
             && fields.iter().all(|&field| balances[field.index()].scalar_diffusion(field).is_some())
-            && balances.len() == 1
+            && balances.len() == 1 + self.rates.len()
         {
             let cause = format!("this holds a tangential derivative of the solution at {}", point_text(x));
             let help = "a condition holds the solution, its normal derivative, and the flux of the equation";

@@ -33,7 +33,8 @@ impl Checker<'_, '_> {
         } else {
             expr.summands().into_iter().map(relieved).sum()
         };
-        match Pole::find(&expr.tamed(), &self.domain, &self.samples) {
+        let snapshots = self.samples.snapshots(&expr.tamed());
+        match snapshots.iter().find_map(|data| Pole::find(data, &self.domain, &self.samples)) {
             Some(Pole(x)) => {
                 let cause = format!(
                     "{what} is not finite at {}, and grows too fast there to have an integral",

@@ -1,7 +1,7 @@
 //! The diffusion must have one sign, and is made positive.
 
 use super::Checker;
-use super::balances::FORM;
+
 use super::poles::Zeros;
 use crate::expr::{Expr, Field, Rounded, Tape, Var};
 use crate::geometry::Region;
@@ -16,40 +16,49 @@ const SINGULAR: f64 = 1e-12;
 type Entry = (usize, usize, Expr);
 
 impl Checker<'_, '_> {
-    /// The balance with the sign that makes the diffusion of `field` positive.
+    /// The balance with the sign that makes the diffusion of `field` positive, and its inertia too.
     pub(super) fn oriented(&mut self, balance: Balance, field: Field, span: Span) -> Outcome<Balance> {
-        let entries = balance.diffusion(field);
-        if entries.is_empty() {
-            let cause = "the equation has no second derivatives of the solution, so it is not elliptic";
-            return Err(Fault::new(span, cause).help(FORM));
-        }
+        let (entries, inertia) = (balance.diffusion(field), self.inertia(&balance, field));
+        let diffusion = (!entries.is_empty())
+            .then(|| self.sign_of_diffusion(&entries, inertia.is_some(), span))
+            .transpose()?;
+        let sign = match inertia {
+            Some(inertia) => self.sign_of_inertia(&inertia, diffusion, span)?,
+            None => diffusion.unwrap_or(1.0),
+        };
+        Ok(if sign < 0.0 { balance.map(|expr| -expr) } else { balance })
+    }
+
+    /// That of a field which `evolves` may vanish anywhere.
+    fn sign_of_diffusion(&mut self, entries: &[Entry], evolves: bool, span: Span) -> Outcome<f64> {
         let mut distinct: Vec<&Expr> = entries.iter().map(|entry| &entry.2).collect();
         distinct.dedup();
         for entry in &distinct {
             self.check_finite(entry, Region::Interior, span, "the diffusion coefficient")?;
         }
-        let mut sign = self.sign_of(&entries, span);
+        let mut sign = self.sign_of(entries, evolves, span);
         if sign.is_err() && distinct.iter().any(|entry| entry.depends_on(Var::is_field)) {
             self.state.spread = SPREADS[1];
-            sign = self.sign_of(&entries, span).or(sign);
+            sign = self.sign_of(entries, evolves, span).or(sign);
         }
         let sign = sign?;
         let mut diagonal: Vec<&Expr> =
             entries.iter().filter(|(i, j, _)| i == j).map(|entry| &entry.2).collect();
         diagonal.dedup();
-        for entry in diagonal.into_iter().filter(|entry| !entry.depends_on(|var| !matches!(var, Var::X(_)))) {
-            let zeros = Zeros::new(entry, &self.domain, &self.samples);
+        let data = diagonal.into_iter().filter(|entry| !evolves && !entry.depends_on(Var::is_unknown));
+        for entry in data.flat_map(|entry| self.samples.snapshots(entry)) {
+            let zeros = Zeros::new(&entry, &self.domain, &self.samples);
             match zeros.and_then(|zeros| Some(zeros.tidied(&zeros.find()?.1))) {
                 Some(x) if self.domain.on_boundary(&x).is_some() => self.is_degenerate = true,
                 Some(x) => return Err(not_elliptic(span, &x, 0.0)),
                 None => {}
             }
         }
-        Ok(if sign < 0.0 { balance.map(|expr| -expr) } else { balance })
+        Ok(sign)
     }
 
     /// The diffusion may vanish on the boundary, and nowhere else.
-    fn sign_of(&mut self, entries: &[Entry], span: Span) -> Outcome<f64> {
+    fn sign_of(&mut self, entries: &[Entry], evolves: bool, span: Span) -> Outcome<f64> {
         let (tape, dim) = (Tape::new(entries.iter().map(|entry| &entry.2)), self.domain.dim());
         let varies = tape.vars().any(|var| matches!(var, Var::X(_)));
         let mut sign = None;
@@ -61,7 +70,7 @@ impl Checker<'_, '_> {
                     entries.iter().zip(&values).filter(|((i, j, _), a)| i == j && !a.is_negligible());
                 sign = sign.or(diagonal.next().map(|(_, a)| a.value.signum()));
                 match least_pivot(entries, &values, sign.unwrap_or(1.0), dim) {
-                    0.0 if region != Region::Interior => self.is_degenerate = true,
+                    0.0 if evolves || region != Region::Interior => self.is_degenerate = true,
                     least if least > 0.0 && least.is_finite() => {}
                     least => return Err(not_elliptic(span, points.at(i), least)),
                 }

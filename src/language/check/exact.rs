@@ -22,14 +22,22 @@ impl Checker<'_, '_> {
     pub(super) fn check_exact(&mut self, system: &System, has_interface: bool) -> Outcome<()> {
         let (written, balance, dim) = (self.written, &system.balances[0], self.domain.dim());
         let Some(Formula { expr: exact, span }) = &written.exact else { return Ok(()) };
+        if system.balances.len() > 1 + self.rates.len() || !self.evaluator.numbers.is_empty() {
+            return Err(Fault::new(
+                *span,
+                "`exact` is the solution of a problem with one unknown, and this has more",
+            )
+            .help("give the true values of the goals with `reference`"));
+        }
         self.check_finite(exact, Region::Interior, *span, "`exact`")?;
         self.evaluator.budget.visit(exact, dim + 1, *span)?;
         let gradient = exact.grad(dim);
+        let fields = [exact.clone(), exact.d(dim)];
         let at_exact = |expr: &Expr| {
             expr.substitute(|var| match var {
-                Var::Field(_, Derivative::Value) => Some(exact.clone()),
-                Var::Field(_, Derivative::D(i)) => Some(gradient[i].clone()),
-                Var::Field(..) => Some(along_normal(&gradient)),
+                Var::Field(field, Derivative::Value) => Some(fields[field.index()].clone()),
+                Var::Field(field, Derivative::D(i)) => Some(fields[field.index()].d(i)),
+                Var::Field(field, _) => Some(along_normal(&fields[field.index()].grad(dim))),
                 Var::Number(_) => Some(0.0.into()),
                 _ => None,
             })
@@ -89,6 +97,20 @@ impl Checker<'_, '_> {
                     Some(line) => fault.also(written.conditions[line].span, "the condition"),
                     None => fault.help("`g = exact` takes the boundary data from it"),
                 });
+            }
+        }
+        let Some(time) = &system.time else { return Ok(()) };
+        for (field, start) in
+            fields.iter().zip(&time.start).filter_map(|(field, start)| Some((field, start.clone()?)))
+        {
+            let sides = [field.with(Var::X(dim), time.span[0]), start];
+            if let Some(Mismatch { x, found, wanted }) =
+                self.mismatch(sides, Region::Interior, self.mean(field))
+            {
+                let cause = format!(
+                    "`exact` does not meet the start: at {x} it gives {found}, and must give {wanted}"
+                );
+                return Err(Fault::new(*span, cause).help("`initially: u = exact` takes the start from it"));
             }
         }
         Ok(())

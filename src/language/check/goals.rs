@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::written::WrittenGoal;
-use crate::expr::{Binary, Expr, Op, Tape, Unary, Var};
+use crate::expr::{Binary, Expr, Op, Symbol, Tape, Unary, Var};
 use crate::geometry::{Points, Quadrature, Region};
 use crate::language::evaluate::{Extent, WrittenTerm};
 use crate::language::fault::{Fault, Outcome, Span, point_text};
@@ -17,7 +17,8 @@ impl Checker<'_, '_> {
             terms.push(term);
         }
         let (outer, span) = (goal.outer.expr.clone(), goal.outer.span);
-        if !terms.iter().any(Term::depends_on_u) && !outer.depends_on(Var::is_unknown) {
+        let is_sought = |var: Var| var.is_unknown() || matches!(var, Var::Symbol(Symbol::NumberBy(..)));
+        if !terms.iter().any(Term::depends_on_u) && !outer.depends_on(is_sought) {
             return Err(Fault::new(span, format!("`{}` does not depend on the solution", goal.name))
                 .help("a goal is made of `integral(…)`, `average(…)` and point values, with weights that are not zero"));
         }
@@ -32,11 +33,21 @@ impl Checker<'_, '_> {
                 "this goal divides by zero, or holds a constant that is not finite",
             ));
         }
-        Ok(Goal { name: goal.name.clone(), outer, terms, times: Vec::new() })
+        Ok(Goal {
+            name: goal.name.clone(),
+            outer,
+            terms,
+            times: goal.terms.iter().filter_map(|term| term.when).collect(),
+        })
     }
 
     fn term(&mut self, term: &WrittenTerm) -> Outcome<Term> {
-        let WrittenTerm { integrand: value, extent, span } = term;
+        let WrittenTerm { integrand, extent, when, span } = term;
+        let value = &self.with_rates(integrand);
+        let value = &match *when {
+            Some([from, to]) if from == to => value.with(Var::X(self.domain.dim()), from),
+            _ => value.clone(),
+        };
         let integrand = &(self.written.scene.measure() * value);
         match extent {
             Extent::Domain => self.interior(integrand.clone(), *span),
@@ -107,7 +118,7 @@ impl Checker<'_, '_> {
 
     /// Samples settle most cases. A narrow or small weight hides from them, but not from a fitted rule.
     fn is_zero(&self, weight: &Expr, regions: &[Region]) -> bool {
-        let by_rule = |&region: &Region| {
+        let by_rule = |weight: &Expr, region: Region| {
             let (rule, tape) = (
                 Quadrature::new(&self.domain, region, std::slice::from_ref(weight), &[]),
                 Tape::new([weight]),
@@ -124,6 +135,8 @@ impl Checker<'_, '_> {
         };
         let by_samples =
             |&region: &Region| self.samples.values(weight, region).all(|(_, weight)| weight.value == 0.0);
-        regions.iter().all(by_samples) && regions.iter().all(by_rule)
+        let at_all_times =
+            |&region: &Region| self.samples.snapshots(weight).iter().all(|weight| by_rule(weight, region));
+        regions.iter().all(by_samples) && regions.iter().all(at_all_times)
     }
 }

@@ -23,16 +23,27 @@ impl Checker<'_, '_> {
                 self.refuse_jump_in_u(&expr, Region::Interior, span, what)?;
             }
         }
+        for (expr, span) in std::mem::take(&mut self.evaluator.differentiated_in_time) {
+            self.refuse_jump_in_time(&expr, span)?;
+            self.refuse_jump_in_u(&expr, Region::Interior, span, what)?;
+        }
         Ok(())
     }
 
     pub(super) fn find_jump(&self, expr: &Expr) -> Option<Vec<f64>> {
-        self.domain.find_jump(&expr.tamed())
+        self.samples.snapshots(&expr.tamed()).iter().find_map(|data| self.domain.find_jump(data))
     }
 
     /// A point between two materials. Subdomains must be able to follow every such border.
     pub(super) fn interface(&self, system: &System) -> Outcome<Option<Vec<f64>>> {
-        let (dim, span) = (self.domain.dim(), self.written.equations[0].span);
+        let (dim, span) = (self.domain.dim(), self.places[0]);
+        for (balance, &span) in system.balances.iter().zip(&self.places) {
+            if has_moving_step(&balance.flux, dim, |var| var == Var::X(dim)) {
+                return Err(
+                    Fault::new(span, "the flux jumps at a place that moves with time").help(SMOOTH_IT)
+                );
+            }
+        }
         let Some(x) = system.interface(&self.domain) else { return Ok(None) };
         let at = point_text(&x);
         let cause = if dim > SUBDOMAIN_DIMENSION {
@@ -94,6 +105,16 @@ impl Checker<'_, '_> {
         }
         Ok(())
     }
+}
+
+/// Whether some step lies at a place along the first `axes` axes that depends on a variable which `moves`.
+pub fn has_moving_step<'e>(
+    exprs: impl IntoIterator<Item = &'e Expr>,
+    axes: usize,
+    moves: impl Fn(Var) -> bool,
+) -> bool {
+    let is_placed = |step: &Expr| step.depends_on(|var| matches!(var, Var::X(axis) if axis < axes));
+    Expr::nodes(exprs).into_iter().any(|node| is_step(node) && node.depends_on(&moves) && is_placed(node))
 }
 
 /// The first comparisons and steps that depend on `u`.

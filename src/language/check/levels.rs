@@ -5,10 +5,10 @@
 
 use super::Checker;
 use super::totals::Total;
-use crate::expr::{Expr, Field, Tape, Var, arbitrary};
+use crate::expr::{Expr, Field, Symbol, Tape, Var, arbitrary};
 use crate::geometry::Region;
 use crate::language::fault::{Fault, Outcome, Span, short_text};
-use crate::problem::{Goal, Number, NumberKind, System, Term};
+use crate::problem::{Balance, Goal, Number, NumberKind, System, Term};
 
 impl Checker<'_, '_> {
     pub(super) fn fix_levels(&self, system: &mut System, goals: &[Goal]) -> Outcome<()> {
@@ -18,6 +18,13 @@ impl Checker<'_, '_> {
         for field in system.fields() {
             if !self.has_free_level(system, field)? {
                 bound.push(field);
+            } else if system.time.is_some() {
+                let name = system.field_name(field);
+                let cause =
+                    format!("the solution is not unique: at each time a constant can be added to `{name}`");
+                let help =
+                    format!("give a part a condition that holds `{name}`, such as its value or a traction");
+                return Err(Fault::new(self.places[field.index()], cause).help(help));
             } else if !system.requirements.iter().any(|requirement| self.feels_level(requirement, field)) {
                 self.admit_imbalance(system, field)?;
                 self.check_indifferent(system, goals, field)?;
@@ -31,7 +38,7 @@ impl Checker<'_, '_> {
         }
         // A density that is conserved is free in its amount, though not by a constant.
         for field in bound {
-            if spare > 0 && self.supplies(system, field).is_some() {
+            if spare > 0 && system.time.is_none() && self.supplies(system, field).is_some() {
                 self.admit_imbalance(system, field)?;
                 spare -= 1;
             }
@@ -49,9 +56,15 @@ impl Checker<'_, '_> {
     fn has_free_level(&self, system: &System, field: Field) -> Outcome<bool> {
         let holds_value = |expr: &Expr| !expr.partial(field.value()).vanishes();
         let is_free = |&part: &usize| !system.conditions[part].iter().any(holds_value);
+        // A constant pressure changes a flux, but not its divergence.
+        let feels_value = |balance: &Balance| {
+            let change = balance.map(|expr| expr.partial(field.value()));
+            !change.residual().vanishes() || change.flux.iter().any(|flux| self.find_jump(flux).is_some())
+        };
         let parts: Vec<usize> = (0..self.domain.parts()).collect();
         if !parts.iter().any(is_free)
-            || system.balances.iter().flat_map(|balance| balance.exprs()).any(holds_value)
+            || self.evolution(&system.balances, field).is_some()
+            || system.balances.iter().any(feels_value)
         {
             return Ok(false);
         }
@@ -70,7 +83,7 @@ impl Checker<'_, '_> {
     }
 
     /// The first line on these parts, or else the equation.
-    fn place_of(&self, parts: &[usize]) -> Span {
+    pub(super) fn place_of(&self, parts: &[usize]) -> Span {
         let line = parts.iter().find_map(|&part| self.lines_on(part).next());
         line.map_or(self.written.equations[0].span, |line| self.written.conditions[line].span)
     }
@@ -140,8 +153,12 @@ impl Checker<'_, '_> {
         };
         let values: Vec<f64> = goal.terms.iter().map(|term| total(term).value).collect();
         let value = |var| if let Var::Term(k) = var { values[k] } else { self.state.of(var) };
+        // The derivative of a term by a param feels the level as the term does.
+        let outer = goal.outer.substitute(|var| {
+            if let Var::Symbol(Symbol::TermBy(k, _)) = var { Some(Var::Term(k).into()) } else { None }
+        });
         let change = goal.terms.iter().enumerate().fold(Total::default(), |sum, (k, term)| {
-            let weight = Tape::new([&goal.outer.partial(Var::Term(k))]).run(value)[0];
+            let weight = Tape::new([&outer.partial(Var::Term(k))]).run(value)[0];
             sum.plus(total(&term.map(|expr| expr.partial(field.value()))), weight)
         });
         !change.is_zero()

@@ -1,11 +1,13 @@
 //! Each kind of line, evaluated for its place.
 
+use std::collections::BTreeSet;
+
 use super::place::Place;
 use super::written::{Formula, Line, WrittenGoal};
-use crate::expr::{Derivative, Expr, Op, Var};
+use crate::expr::{Binary, Expr, Op, Symbol, Var};
 use crate::geometry::Selector;
-use crate::language::evaluate::{Evaluator, Extent, Operand, Selection, WrittenTerm};
-use crate::language::fault::{Fault, Outcome, Span};
+use crate::language::evaluate::{Evaluator, Extent, Operand, SHAPE_DERIVATIVE, Selection, WrittenTerm};
+use crate::language::fault::{Fault, Outcome, Span, exact_text};
 use crate::language::parse::{Node, Relation};
 
 impl Evaluator<'_> {
@@ -14,7 +16,13 @@ impl Evaluator<'_> {
         let expr = if place == Place::Equation { expr.clone() } else { self.expanded(expr) };
         let written_out = self.slopes.written_out(&expr);
         self.budget.admit(&written_out, span)?;
-        match written_out.vars().into_iter().rev().find_map(|var| place.objection(var)) {
+        let objection = |var| match place.objection(var)? {
+            _ if Some(var) == self.dim.map(Var::X) => {
+                Some(("`t`", "a goal is one number: give its time as in `integral(u, t = 0.5)`"))
+            }
+            found => Some(found),
+        };
+        match written_out.vars().into_iter().rev().find_map(objection) {
             Some((var, help)) => Err(Fault::new(span, format!("{what} cannot depend on {var}")).help(help)),
             None => Ok(Formula { expr, span }),
         }
@@ -49,21 +57,25 @@ impl Evaluator<'_> {
         Ok(Line { exprs: sides.into_iter().map::<Outcome<Expr>, _>(residual).collect::<Outcome<_>>()?, span })
     }
 
-    /// Adds a line `UNKNOWN = DATA` to those that are `known`.
+    /// Adds a line `UNKNOWN = DATA` to those that are `known`. `is_given` says what can stand on its left.
     pub(super) fn assign(
         &mut self,
         line: &Relation,
         what: &str,
+        is_given: impl Fn(Var) -> bool,
         known: &mut Vec<(Var, Formula)>,
     ) -> Outcome<()> {
         for (left, right) in self.sides(line)? {
-            let &Op::Var(var @ (Var::Field(_, Derivative::Value) | Var::Number(_))) = left.op() else {
-                let cause = format!("the left side of {what} must be an unknown alone");
-                return Err(Fault::new(line.left.span, cause).help("write `u = …`"));
+            let var = match left.op() {
+                &Op::Var(var) if is_given(var) => var,
+                _ => {
+                    let cause = format!("the left side of {what} must be an unknown alone");
+                    return Err(Fault::new(line.left.span, cause).help("write `u = …`"));
+                }
             };
             let formula = self.placed(&right, line.right.span, what, Place::Data)?;
             if let Var::Number(_) = var {
-                Operand::number(&formula.expr, formula.span).constant()?;
+                Operand::number(&formula.expr, formula.span).unshifted().constant()?;
             }
             if let Some((_, first)) = known.iter().find(|(other, _)| *other == var) {
                 let fault = Fault::new(formula.span, format!("{what} for this unknown is given twice"));
@@ -74,16 +86,39 @@ impl Evaluator<'_> {
         Ok(())
     }
 
-    pub(super) fn part(&mut self, node: &Node) -> Outcome<Selection> {
+    /// `None` for the start, as in `on t == 0`.
+    pub(super) fn part(&mut self, node: &Node) -> Outcome<Option<Selection>> {
         let operand = self.evaluate(node)?;
         let selection = self.selection(&operand)?;
-        self.placed_selection(selection)
+        if let (Selector::Condition(condition), Some([start, _]), Some(dim)) =
+            (&selection.selector, self.time, self.dim)
+            && let Op::Binary(Binary::Equal, a, b) = condition.op()
+            && let Some(instant) = [(a, b), (b, a)]
+                .into_iter()
+                .find(|(t, _)| **t == Expr::x(dim))
+                .and_then(|(_, c)| c.as_constant())
+        {
+            let cause =
+                format!("the solution can be given only at the start, where t is {}", exact_text(start));
+            let help = "for a value that is known at the end, let t be the time that remains, which changes the sign of `dt`";
+            return if instant == start { Ok(None) } else { Err(Fault::new(node.span, cause).help(help)) };
+        }
+        self.placed_selection(selection).map(Some)
     }
 
     fn placed_selection(&mut self, mut selection: Selection) -> Outcome<Selection> {
         if let Selector::Condition(condition) = &mut selection.selector {
             *condition =
                 self.placed(condition, selection.span, "the choice of a part", Place::BoundaryData)?.expr;
+            if condition.depends_on(|var| Some(var) == self.dim.map(Var::X)) {
+                let help = "let the data vary instead, as in `u = if t < 1 then 1 else 0`; the start is `initially: u = …`";
+                return Err(
+                    Fault::new(selection.span, "the choice of a part cannot depend on `t`").help(help)
+                );
+            } else if condition.depends_on(Var::is_shift) {
+                let cause = "a goal is differentiated by a param that also moves this part of the boundary";
+                return Err(Fault::new(selection.span, cause).help(SHAPE_DERIVATIVE));
+            }
         }
         Ok(selection)
     }
@@ -98,15 +133,23 @@ impl Evaluator<'_> {
     pub(super) fn requirement(&mut self, name: String, line: &Relation) -> Outcome<WrittenGoal> {
         let residual = self.evaluate(&line.left)?.scalar()? - self.evaluate(&line.right)?.scalar()?;
         let outer = self.placed(&residual, line.span(), "a requirement", Place::Goal)?;
+        if residual.depends_on(|var| matches!(var, Var::Symbol(Symbol::TermBy(..) | Symbol::NumberBy(..)))) {
+            return Err(Fault::new(line.span(), "a requirement cannot depend on a derivative by a param")
+                .help("it belongs in a `goal` line"));
+        }
         self.with_terms(name, outer)
     }
 
     /// Gives a function of integrals and point values its own list of them.
     fn with_terms(&mut self, name: String, outer: Formula) -> Outcome<WrittenGoal> {
-        let index = |var| if let Var::Term(k) = var { Some(k) } else { None };
-        let used: Vec<usize> = outer.expr.vars().into_iter().filter_map(index).collect();
+        let index =
+            |var| if let Var::Term(k) | Var::Symbol(Symbol::TermBy(k, _)) = var { Some(k) } else { None };
+        let used = Vec::from_iter(outer.expr.vars().into_iter().filter_map(index).collect::<BTreeSet<_>>());
         let terms = used.iter().map(|&k| self.placed_term(self.terms[k].clone())).collect::<Outcome<_>>()?;
-        let own = |var| Some(Var::Term(used.binary_search(&index(var)?).ok()?).into());
+        let own = |var| match (var, used.binary_search(&index(var)?).ok()?) {
+            (Var::Symbol(Symbol::TermBy(_, shift)), k) => Some(Var::Symbol(Symbol::TermBy(k, shift)).into()),
+            (_, k) => Some(Var::Term(k).into()),
+        };
         Ok(WrittenGoal { name, outer: Formula { expr: outer.expr.substitute(own), ..outer }, terms })
     }
 

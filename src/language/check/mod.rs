@@ -4,29 +4,37 @@ mod balances;
 mod boundary;
 mod condition;
 mod data;
+mod defaults;
+mod eigenvalue;
 mod elliptic;
 mod equations;
 mod exact;
 mod goals;
+mod independence;
 mod jumps;
 mod levels;
 mod lines;
+mod motions;
 mod needs;
+mod pairing;
 mod parts;
 mod place;
 mod poles;
+mod rank;
 mod samples;
 mod scene;
+mod sensitivities;
 mod sources;
+mod time;
 mod totals;
 mod traces;
 mod written;
 
 use super::evaluate::Evaluator;
-use super::fault::{Fault, Faults, Outcome, point_text};
+use super::fault::{Fault, Faults, Outcome, Span, point_text};
 use super::resolve::Dependencies;
 use super::{Case, Script};
-use crate::expr::Expr;
+use crate::expr::{Expr, Field};
 use crate::geometry::Domain;
 use crate::problem::{Equation, Problem, System, Truth};
 use crate::settings::rules::Facts;
@@ -109,6 +117,10 @@ struct Checker<'c, 'a> {
     is_degenerate: bool,
     /// The product of the distances from the sides on which it does.
     rim: Expr,
+    /// For each field, the line that gives its equation.
+    places: Vec<Span>,
+    /// The fields whose rate in time is a field too, each with that field.
+    rates: Vec<(Field, Field)>,
 }
 
 impl<'c, 'a> Checker<'c, 'a> {
@@ -117,9 +129,18 @@ impl<'c, 'a> Checker<'c, 'a> {
             written.selections.iter().map(|selection| selection.selector.clone()).collect();
         let domain = Domain::new(written.shape.clone(), &selectors);
         let domain = evaluator.faults.keep(domain.map_err(|cause| Fault::new(written.shape_span, cause)))?;
-        let (samples, state, sides) = (Samples::new(&domain), State::default(), Vec::new());
-        let checker =
-            Self { evaluator, written, domain, samples, state, sides, is_degenerate: false, rim: 1.0.into() };
+        let checker = Self {
+            samples: Samples::new(&domain, evaluator.time),
+            evaluator,
+            written,
+            domain,
+            state: State::default(),
+            sides: Vec::new(),
+            is_degenerate: false,
+            rim: 1.0.into(),
+            places: Vec::new(),
+            rates: Vec::new(),
+        };
         Some(Self { state: checker.typical_state(), ..checker })
     }
 
@@ -136,6 +157,7 @@ impl<'c, 'a> Checker<'c, 'a> {
         self.keep(|this| this.check_axis())?;
         self.keep(|this| this.refuse_lost_deltas("the expression that is differentiated here"))?;
         let balances = self.keep(Self::balances);
+        let time = balances.as_ref().and_then(|balances| self.keep(|this| this.time(balances)));
         let conditions = balances.as_ref().and_then(|balances| self.conditions(balances));
         let [goals, requirements] = [&written.goals, &written.requirements].map(|all| {
             let check = |goal: &WrittenGoal| {
@@ -154,25 +176,28 @@ impl<'c, 'a> Checker<'c, 'a> {
             periodic: written.scene.periodic.iter().map(|(axis, _)| *axis).collect(),
             joined: self.joined(),
             is_axisymmetric: written.scene.axisymmetric.is_some(),
-            numbers: Vec::new(),
+            numbers: self.numbers(),
             requirements: requirements?,
-            time: None,
+            time: time?,
         };
         let interface = self.keep(|this| this.interface(&system))?;
-        self.keep(|this| this.fix_levels(&mut system, &goals));
+        self.keep(|this| this.check_numbers(&system))?;
+        if system.eigenvalue().is_some() {
+            self.keep(|this| this.pose_eigenproblem(&mut system));
+        } else {
+            self.keep(|this| this.check_held(&system).and_then(|()| this.fix_levels(&mut system, &goals)));
+        }
         self.keep(|this| this.check_exact(&system, interface.is_some()));
+        let (system, goals) = self.keep(|this| this.with_sensitivities(system, goals))?;
 
         let equation = Equation::of(&system, &goals).filter(|_| interface.is_none() && !self.is_degenerate);
         let part_names = (0..self.domain.parts()).map(|part| self.part_name(part)).collect();
         let truth = Truth {
-            exact: written.exact.as_ref().map(|exact| exact.expr.clone()),
+            exact: written.exact.as_ref().map(|exact| exact.expr.unshifted()),
             reference: written.reference,
         };
-        Some(Checked {
-            problem: Problem { domain: self.domain, system, equation, goals },
-            truth,
-            part_names,
-            interface,
-        })
+        let problem = Problem { domain: self.domain, system, equation, goals };
+        self.evaluator.faults.keep(time::check_instants(&problem, self.places[0]))?;
+        Some(Checked { problem, truth, part_names, interface })
     }
 }

@@ -4,6 +4,7 @@
 use super::Checker;
 use crate::expr::{Expr, Field, Var};
 use crate::geometry::Region;
+use crate::language::fault::{Fault, Outcome};
 use crate::problem::{Balance, along_normal, normal_slope};
 
 /// What a field does at a part of the boundary.
@@ -21,11 +22,14 @@ pub enum Passage {
 pub struct Needs(pub Vec<Passage>);
 
 impl Needs {
+    /// The fields that must have a condition.
+    pub fn required(&self) -> impl Iterator<Item = usize> {
+        (0..self.0.len())
+            .filter(|&k| matches!(self.0[k], Passage::Diffuses | Passage::FlowsIn | Passage::MayFlowIn(true)))
+    }
+
     pub fn least(&self) -> usize {
-        self.0
-            .iter()
-            .filter(|p| matches!(p, Passage::Diffuses | Passage::FlowsIn | Passage::MayFlowIn(true)))
-            .count()
+        self.required().count()
     }
 
     pub fn most(&self) -> usize {
@@ -71,6 +75,25 @@ impl Checker<'_, '_> {
             }
         };
         Needs(crossings.iter().map(passage).collect())
+    }
+
+    /// Fichera's rule does not count the waves of fields that carry each other without diffusing.
+    pub(super) fn refuse_first_order_systems(&self, balances: &[Balance]) -> Outcome<()> {
+        let carries = |k: usize, other: usize| {
+            balances[k].diffusion(Field::Primal(k)).is_empty()
+                && balances[k].drift(Field::Primal(other)).iter().any(|speed| !speed.vanishes())
+        };
+        let mut pairs = (0..balances.len()).flat_map(|k| (0..k).map(move |other| (k, other)));
+        let Some((k, other)) = pairs.find(|&(k, other)| carries(k, other) && carries(other, k)) else {
+            return Ok(());
+        };
+        let [first, second] = [other, k].map(|k| self.evaluator.field_name(Field::Primal(k)));
+        let cause = format!(
+            "`{first}` and `{second}` form a system of first order, whose boundary conditions goalpost cannot pose"
+        );
+        let help =
+            "eliminate one of them, to get an equation of second order such as `dt(dt(p)) = laplace(p)`";
+        Err(Fault::new(self.places[k], cause).also(self.places[other], "").help(help))
     }
 
     /// With the unknowns at their typical values.

@@ -31,7 +31,7 @@ impl Checker<'_, '_> {
         }
     }
 
-    /// Sets apart the ends of the domain that are joined, or across which nothing diffuses.
+    /// Sets apart the ends of the domain that are joined, or across which some field does not diffuse.
     pub(super) fn divide_boundary(&mut self, balances: &[Balance]) -> Outcome<()> {
         let (dim, (low, high)) = (self.domain.dim(), self.domain.bounds());
         for axis in 0..dim {
@@ -41,13 +41,19 @@ impl Checker<'_, '_> {
                 diffuses.then(|| balance.flux[axis].partial(Field::Primal(k).d(axis)))
             };
             let across: Vec<Expr> = balances.iter().enumerate().filter_map(across).collect();
+            // Without diffusion, one end may be an inflow and the other not.
+            let carries = |(k, balance): (usize, &Balance)| {
+                balance.diffusion(Field::Primal(k)).is_empty()
+                    && !balance.drift(Field::Primal(k))[axis].is_zero()
+            };
+            let is_carried = balances.iter().enumerate().any(carries);
             for (end, other) in [(low[axis], high[axis]), (high[axis], low[axis])] {
                 let is_closed =
                     across.iter().any(|a| self.samples.is_zero_on_plane(a, axis, end, &self.state));
                 if is_closed {
                     (self.is_degenerate, self.rim) = (true, &self.rim * (Expr::x(axis) - end));
                 }
-                if is_closed || periodic.is_some() {
+                if is_closed || is_carried || periodic.is_some() {
                     self.sides.push(Side {
                         name: format!("{} == {}", Expr::x(axis).text(dim), short_text(end)),
                         condition: Expr::x(axis).combine(Binary::Equal, end),
@@ -61,7 +67,7 @@ impl Checker<'_, '_> {
             let written = self.written.selections.iter().map(|selection| selection.selector.clone());
             let domain = Domain::new(self.written.shape.clone(), &written.chain(own).collect::<Vec<_>>());
             self.domain = domain.map_err(|cause| Fault::new(self.written.shape_span, cause))?;
-            self.samples = Samples::new(&self.domain);
+            self.samples = Samples::new(&self.domain, self.evaluator.time);
         }
         self.check_joins()
     }

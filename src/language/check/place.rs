@@ -21,9 +21,13 @@ impl Place {
     pub fn objection(self, var: Var) -> Option<(&'static str, &'static str)> {
         use Place::*;
         let help = match (self, var) {
-            (Goal, Var::Term(_) | Var::Number(_)) | (Source | Equation, Var::Symbol(Symbol::Delta(_))) => {
-                return None;
-            }
+            (
+                Goal,
+                Var::Term(_) | Var::Number(_) | Var::Symbol(Symbol::TermBy(..) | Symbol::NumberBy(..)),
+            )
+            | (Source | Equation, Var::Symbol(Symbol::Delta(_)))
+            | (_, Var::Symbol(Symbol::Shift(_))) => return None,
+            (_, Var::Symbol(Symbol::TermBy(..) | Symbol::NumberBy(..))) => "it belongs in a `goal` line",
             (_, Var::Symbol(Symbol::Delta(_))) => {
                 "a point source is a term of the equation or of `f`; the value at a point is `u(…)`"
             }

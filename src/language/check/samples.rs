@@ -5,6 +5,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::expr::{Arithmetic, Derivative, Expr, Rounded, Tape, Var, arbitrary};
 use crate::geometry::{Domain, Points, Region, Sequence};
+use crate::problem::instants::{GOLDEN, snapshots};
 
 /// Values that the unknowns can be expected to take, for a coefficient such as 1/(u − 273).
 #[derive(Clone, Default)]
@@ -18,6 +19,7 @@ impl State {
     pub fn of(&self, var: Var) -> f64 {
         let level = self.levels.iter().find(|(known, _)| *known == var).map(|level| level.1);
         match var {
+            _ if var.is_shift() => 0.0,
             Var::Number(_) => level.unwrap_or(1.0),
             Var::Field(_, Derivative::Value) => level.unwrap_or(0.0) + self.spread * arbitrary(var),
             _ => self.spread * arbitrary(var),
@@ -31,10 +33,12 @@ pub struct Samples {
     parts: Vec<Points>,
     /// The longest side of the box around the domain.
     pub extent: f64,
+    /// The span of time, over which the points are spread too.
+    time: Option<[f64; 2]>,
 }
 
 impl Samples {
-    pub fn new(domain: &Domain) -> Self {
+    pub fn new(domain: &Domain, time: Option<[f64; 2]>) -> Self {
         let mut rng = ChaCha8Rng::seed_from_u64(0);
         let mut draw = |region, n| domain.sample(region, n, Sequence::Sobol, &mut rng);
         let mut interior = draw(Region::Interior, 256);
@@ -50,7 +54,12 @@ impl Samples {
                 interior.weight.push(0.0);
             }
         }
-        Self { interior, parts, extent: sides().fold(0.0, f64::max) }
+        Self { interior, parts, extent: sides().fold(0.0, f64::max), time }
+    }
+
+    /// `expr` as functions of the position alone, at a few times that stand for all.
+    pub fn snapshots(&self, expr: &Expr) -> Vec<Expr> {
+        snapshots(&expr.unshifted(), self.interior.at(0).len(), self.time)
     }
 
     /// Lengths below this are round-off.
@@ -108,6 +117,11 @@ impl Samples {
 
     fn value(&self, var: Var, points: &Points, i: usize) -> Option<Rounded> {
         match var {
+            _ if var.is_shift() => Some(Rounded::constant(0.0)),
+            Var::X(axis) if axis == points.at(i).len() => {
+                let [start, end] = self.time?;
+                Some(Rounded::constant(start + (end - start) * ((i + 1) as f64 * GOLDEN).fract()))
+            }
             Var::X(axis) if !points.normal.is_empty() => Some(self.on_boundary(points.at(i)[axis])),
             Var::X(axis) => Some(Rounded::constant(points.at(i)[axis])),
             Var::Normal(axis) => Some(Rounded { value: points.normal_at(i)[axis], size: 1.0 }),

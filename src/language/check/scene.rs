@@ -1,7 +1,7 @@
 //! The statements that say what the coordinates are.
 
 use crate::expr::{Expr, Op, Var};
-use crate::language::evaluate::{Evaluator, word};
+use crate::language::evaluate::{Evaluator, Value, word};
 use crate::language::fault::{Fault, Outcome, Span};
 use crate::language::parse::Node;
 use crate::language::resolve::Dependencies;
@@ -28,6 +28,17 @@ impl Scene {
             evaluator.define(&dependencies.needed_by(program.uses(node, &[], &mut Default::default())));
             let axes = periodic_axes(evaluator, node);
             scene.periodic = evaluator.faults.keep(axes)?.into_iter().map(|axis| (axis, node.span)).collect();
+        }
+        if let Some(node) = given("time") {
+            evaluator.define(&dependencies.needed_by(program.uses(node, &[], &mut Default::default())));
+            let span = time_span(evaluator, node);
+            evaluator.time = Some(evaluator.faults.keep(span)?);
+            if let Some(own) = program.definition("t") {
+                let fault = Fault::new(own.name.span, "this `t` hides the time").also(node.span, "");
+                evaluator.faults.push(
+                    fault.help("choose another name, if any `t` in the script means the time").into_warning(),
+                );
+            }
         }
         Some(scene)
     }
@@ -66,4 +77,15 @@ fn periodic_axes(evaluator: &mut Evaluator, node: &Node) -> Outcome<Vec<usize>> 
     axes.sort_unstable();
     axes.dedup();
     Ok(axes)
+}
+
+fn time_span(evaluator: &mut Evaluator, node: &Node) -> Outcome<[f64; 2]> {
+    let operand = evaluator.evaluate(node)?;
+    match operand.value {
+        Value::Range(start, end) if start < end && (end - start).is_finite() => Ok([start, end]),
+        Value::Range(..) => Err(Fault::new(node.span, "the span of time is empty, or runs backward").help(
+            "write the start first; for a value that is known at the end, let t be the time that remains",
+        )),
+        _ => Err(operand.is_not("a range").help("give the start and the end, as in `time = 0..1`")),
+    }
 }

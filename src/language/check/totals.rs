@@ -44,6 +44,7 @@ impl Checker<'_, '_> {
         if expr.is_zero() {
             return Total::default();
         }
+        let expr = &self.samples.snapshots(expr)[0];
         let data = Expr::hoist(std::slice::from_ref(expr), Var::is_unknown).1;
         let (rule, tape) = (Quadrature::new(&self.domain, region, &data, &[]), Tape::new([expr]));
         let columns = |points: &Points| {
@@ -91,7 +92,7 @@ impl Checker<'_, '_> {
         // The unknowns cancel, and leave least round-off where they are tiny.
         let state = State { spread: 1e-30, ..self.state.clone() };
         let mut totals = densities.iter().map(|(region, density)| self.integral(density, *region, &state));
-        let poles = balance.poles.iter().map(|(at, weight)| Total::of(weight.at(at)));
+        let poles = balance.poles.iter().map(|(at, weight)| Total::of(self.at_point(weight, at)));
         let inside = poles.fold(totals.next()?, |sum, pole| sum.plus(pole, 1.0));
         Some([inside, totals.fold(Total::default(), |sum, part| sum.plus(part, 1.0))])
     }

@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 
+use super::defaults::{check_declared, default_goal, poisson};
 use super::place::Place;
 use super::scene::Scene;
-use crate::expr::{Expr, Field, Var};
+use crate::expr::{Derivative, Expr, Var};
 use crate::geometry::Shape;
-use crate::language::evaluate::{Evaluator, Extent, Operand, Selection, Value, WrittenTerm};
-use crate::language::fault::{Fault, Outcome, Span};
-use crate::language::parse::Label;
+use crate::language::evaluate::{Evaluator, Extent, Selection, WrittenTerm};
+use crate::language::fault::{Fault, Span};
+use crate::language::parse::{Label, Relation};
 use crate::language::resolve::{Dependencies, Role};
 use crate::settings::Setting;
 use crate::settings::keys::Key;
@@ -40,6 +41,8 @@ pub struct Written {
     pub conditions: Vec<Line>,
     /// The value of a field or a number, and where a nonlinear solve starts it.
     pub guesses: Vec<(Var, Formula)>,
+    /// The value of a field or of its rate, at the start.
+    pub starts: Vec<(Var, Formula)>,
     pub requirements: Vec<WrittenGoal>,
     /// Those of the `on` lines, then those of the goals.
     pub selections: Vec<Selection>,
@@ -68,7 +71,10 @@ impl Written {
         let domain = evaluator.value_of(domain).ok()?;
         let shape = domain.shape().ok()?;
         evaluator.dim = Some(shape.dim());
+        evaluator.define(&dependencies.needed_by(program.all(Role::Unknown)));
         let scene = Scene::read(evaluator, dependencies)?;
+        let declared = check_declared(evaluator);
+        evaluator.faults.keep(declared)?;
         evaluator.define(&dependencies.needed_by(0..program.definitions.len()));
 
         let mut written = Self {
@@ -81,6 +87,7 @@ impl Written {
             reference: None,
             equations: Vec::new(),
             guesses: Vec::new(),
+            starts: Vec::new(),
             requirements: Vec::new(),
             conditions: Vec::new(),
             selections: Vec::new(),
@@ -110,15 +117,33 @@ impl Written {
             self.equations.extend(evaluator.faults.keep(poisson));
         }
         for line in program.labelled(Label::Guess) {
-            let added = evaluator.assign(line, "a guess", &mut self.guesses);
+            let is_given = |var| matches!(var, Var::Field(_, Derivative::Value) | Var::Number(_));
+            let added = evaluator.assign(line, "a guess", is_given, &mut self.guesses);
             evaluator.faults.keep(added);
+        }
+        for line in program.labelled(Label::Initially) {
+            self.read_start(evaluator, line);
         }
         for line in &program.conditions {
             let selection = evaluator.part(&line.0);
-            self.selections.extend(evaluator.faults.keep(selection));
-            let residual = evaluator.residual(&line.1, "a boundary condition", Place::Boundary);
-            self.conditions.extend(evaluator.faults.keep(residual));
+            match evaluator.faults.keep(selection) {
+                Some(None) => self.read_start(evaluator, &line.1),
+                selection => {
+                    self.selections.extend(selection.flatten());
+                    let residual = evaluator.residual(&line.1, "a boundary condition", Place::Boundary);
+                    self.conditions.extend(evaluator.faults.keep(residual));
+                }
+            }
         }
+    }
+
+    fn read_start(&mut self, evaluator: &mut Evaluator, line: &Relation) {
+        let time = self.shape.dim();
+        let is_given =
+            |var: Var| var.field().is_some_and(|field| var == field.value() || var == field.d(time));
+        let added = (evaluator.span_for("`initially`", line.span()))
+            .and_then(|_| evaluator.assign(line, "a start", is_given, &mut self.starts));
+        evaluator.faults.keep(added);
     }
 
     fn read_goals(&mut self, evaluator: &mut Evaluator) {
@@ -130,10 +155,9 @@ impl Written {
         }
         let count = program.all(Role::Goal).count();
         if count == 0 {
-            let Formula { expr: j, span } = j.unwrap_or(Formula { expr: 1.0.into(), span: self.shape_span });
-            let term = WrittenTerm { integrand: j * Field::U.value(), extent: Extent::Domain, span };
-            let outer = Formula { expr: Var::Term(0).into(), span };
-            self.goals.push(WrittenGoal { name: "J".into(), outer, terms: vec![term] });
+            let goal =
+                default_goal(evaluator, j.unwrap_or(Formula { expr: 1.0.into(), span: self.shape_span }));
+            self.goals.extend(evaluator.faults.keep(goal));
         }
         for line in program.labelled(Label::Require) {
             let name = format!("requirement {}", self.requirements.len() + 1);
@@ -149,7 +173,7 @@ impl Written {
         }
         if let Some(position) = program.position("reference") {
             let reference = evaluator.value_of(position).and_then(|operand| match count {
-                0 | 1 => operand.constant(),
+                0 | 1 => operand.unshifted().constant(),
                 _ => Err(Fault::new(
                     operand.span,
                     format!("`reference` is the value of the only goal, but there are {count}"),
@@ -183,11 +207,4 @@ impl Written {
             }
         }
     }
-}
-
-/// The default equation, `-laplace(u) = f`.
-fn poisson(evaluator: &mut Evaluator, f: Formula) -> Outcome<Line> {
-    let (u, span) = (Value::Scalar(Field::U.value().into()), f.span);
-    let laplacian = Operand { value: evaluator.laplace(&Operand { value: u, span }, span)?, span };
-    Ok(Line { exprs: vec![-laplacian.scalar()? - f.expr], span })
 }

@@ -3,6 +3,7 @@
 use super::writer::{Writer, row, sum_text};
 use crate::expr::{Derivative, Expr, Field, Var};
 use crate::language::Case;
+use crate::language::fault::exact_text;
 use crate::problem::{Dual, Goal, System, Term, Weighted};
 
 impl Case {
@@ -38,6 +39,19 @@ impl Case {
                 &format!("part {}", part + 1),
                 format!("{name}: {}{note}", writer.conditions(part, conditions)),
             ));
+        }
+        for (k, storage) in dual.storage.iter().enumerate().filter(|(_, storage)| !storage.is_zero()) {
+            let jump = |term: &Weighted| {
+                let (instant, value) = (term.instant()?, Field::Primal(k).value());
+                let gain = match &term.term {
+                    Term::Point(..) => sum_text(sources(&writer, term, &term.weight, k)),
+                    Term::Interior(q) => writer.text(&(&term.weight * q.partial(value))),
+                    Term::Boundary(..) => format!("the derivative of {}", writer.term(&term.term)),
+                };
+                (gain != "0").then(|| format!(", and gains {gain} at t = {}", exact_text(instant)))
+            };
+            let jumps: String = terms.iter().filter_map(jump).collect();
+            rows.push(row("backward", format!("{} is 0 after the end{jumps}", writer.text(storage))));
         }
         for (k, shares) in dual.numbers.iter().enumerate() {
             let own = writer.text(&-goal.outer.partial(Var::Number(k)));

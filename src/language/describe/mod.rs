@@ -4,10 +4,10 @@ mod adjoint;
 mod writer;
 
 use super::Case;
-use super::fault::short_text;
+use super::fault::{exact_text, short_text};
 use crate::expr::{Expr, Field};
 use crate::geometry::Region;
-use crate::problem::Goal;
+use crate::problem::{Goal, NumberKind};
 use writer::{Writer, row};
 
 impl Case {
@@ -15,6 +15,10 @@ impl Case {
     pub fn describe(&self) -> String {
         let (system, writer) = (&self.problem.system, Writer::of(&self.problem));
         let mut lines = vec![row("domain", self.domain_text())];
+        lines.extend(system.time.iter().map(|time| row("time", time.span.map(exact_text).join(".."))));
+        if !matches!((&system.unknowns[..], &system.numbers[..]), ([only], []) if only.name == "u") {
+            lines.push(row("unknowns", self.unknowns_text()));
+        }
         if system.is_axisymmetric {
             lines.push(row(
                 "measure",
@@ -38,6 +42,8 @@ impl Case {
         let given = |(field, data): (Field, &Option<Expr>)| {
             Some(format!("{} = {}", system.field_name(field), writer.text(data.as_ref()?)))
         };
+        let starts = system.time.iter().flat_map(|time| system.fields().zip(&time.start));
+        lines.extend(starts.filter_map(given).map(|text| row("initially", text)));
         lines.extend(system.fields().zip(&system.guess).filter_map(given).map(|text| row("guess", text)));
         lines.extend(
             system
@@ -51,6 +57,19 @@ impl Case {
         lines.extend(self.truth.exact.iter().map(|exact| row("exact", writer.text(exact))));
         lines.extend(self.truth.reference.map(|reference| row("reference", reference.to_string())));
         lines.join("\n")
+    }
+
+    fn unknowns_text(&self) -> String {
+        let system = &self.problem.system;
+        let fields = system
+            .unknowns
+            .iter()
+            .map(|u| format!("{} = {}", u.name, if u.is_vector { "vector" } else { "scalar" }));
+        let numbers = system.numbers.iter().map(|number| match number.kind {
+            NumberKind::Eigenvalue(n) => format!("{} = eigenvalue({n})", number.name),
+            _ => format!("{} = number", number.name),
+        });
+        fields.chain(numbers).collect::<Vec<_>>().join(", ")
     }
 
     fn domain_text(&self) -> String {

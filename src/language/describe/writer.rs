@@ -88,7 +88,15 @@ impl<'a> Writer<'a> {
     }
 
     pub fn terms_of(&self, goal: &Goal) -> Vec<String> {
-        goal.terms.iter().map(|term| self.term(term)).collect()
+        let timed = |(k, term): (usize, &Term)| {
+            let text = self.term(term);
+            match goal.times.get(k).map(|times| times.map(exact_text)) {
+                Some([from, to]) if from == to => format!("{}, t = {from})", &text[..text.len() - 1]),
+                Some([from, to]) => format!("{}, t = {from}..{to})", &text[..text.len() - 1]),
+                None => text,
+            }
+        };
+        goal.terms.iter().enumerate().map(timed).collect()
     }
 
     pub fn term(&self, term: &Term) -> String {

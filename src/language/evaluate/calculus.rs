@@ -1,6 +1,7 @@
 //! The operators of vector calculus, in Cartesian coordinates or on a body of revolution.
 
 use super::arguments::Arguments;
+use super::sensitivity::shift_of;
 use super::{Evaluator, Operand, Value};
 use crate::expr::{Expr, Op, Var};
 use crate::language::fault::{Outcome, Span};
@@ -14,11 +15,17 @@ impl Evaluator<'_> {
         };
         let mut result = first.clone();
         for coordinate in coordinates {
-            let &Op::Var(Var::X(axis)) = coordinate.scalar()?.op() else {
-                let help = "write `diff(u, x)`, or `diff(u, x, x)` for a second derivative";
-                return Err(coordinate.is_not("a coordinate").help(help));
+            let (by, span) = (coordinate.scalar()?, arguments.span);
+            result.value = match (by.op(), shift_of(&by)) {
+                (_, Some(shift)) => result.try_map(|entry| self.sensitivity(entry, shift, span))?,
+                (&Op::Var(Var::X(axis)), _) if Some(axis) == self.dim => self.dt(&result, span)?,
+                (&Op::Var(Var::X(axis)), _) => result.try_map(|entry| self.derivative(entry, axis, span))?,
+                _ => {
+                    let help =
+                        "write `diff(u, x)`, `diff(u, x, x)` for a second derivative, or `diff(GOAL, PARAM)`";
+                    return Err(coordinate.is_not("a coordinate or a param").help(help));
+                }
             };
-            result.value = result.try_map(|entry| self.derivative(entry, axis, arguments.span))?;
         }
         Ok(result.value)
     }

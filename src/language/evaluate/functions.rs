@@ -67,6 +67,7 @@ impl Evaluator<'_> {
             Function::Inside => Value::Condition(self.indicator(&a)?),
             Function::Transpose => Value::of_rows(matrices::transposed(&a.matrix()?)),
             Function::Trace => Value::Scalar(matrices::trace(&a)?),
+            Function::Dt => self.dt(&a, arguments.span)?,
             Function::Grad => self.grad(&a, arguments.span)?,
             Function::Div => self.div(&a, arguments.span)?,
             Function::Dn => match a.scalar() {

@@ -58,7 +58,7 @@ impl Evaluator<'_> {
     }
 
     fn number(&mut self, key: &Key, kind: Type, node: &Node) -> Outcome<f64> {
-        let operand = self.evaluate(node)?;
+        let operand = self.evaluate(node)?.unshifted();
         if matches!(&operand.value, Value::Vector(_) | Value::Matrix(_) | Value::Range(..)) {
             return Err(operand
                 .is_not("one number")
@@ -84,7 +84,7 @@ impl Evaluator<'_> {
         let mut features = Vec::new();
         for item in items(node) {
             for feature in self.evaluate(item)?.vector()? {
-                let feature = self.expanded(&feature);
+                let feature = self.expanded(&feature).unshifted();
                 self.budget.admit(&feature, item.span)?;
                 if let Some(&var) = feature.vars().iter().find(|var| !matches!(var, Var::X(_))) {
                     return Err(Fault::new(

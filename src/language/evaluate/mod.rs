@@ -7,9 +7,12 @@ mod functions;
 mod keys;
 mod matrices;
 mod operators;
+mod sensitivity;
 mod shapes;
 mod slopes;
 mod terms;
+mod time;
+mod unknowns;
 mod value;
 
 use std::f64::consts::{E, PI};
@@ -17,15 +20,15 @@ use std::sync::Arc;
 
 use super::fault::{Fault, Faults, Outcome, Source, Span};
 use super::parse::{Argument, Kind, Name, Node};
-use super::resolve::{Constant, Definition, Meaning, Program, Role};
+use super::resolve::{Constant, Definition, Meaning, Program, Role, not_a_function};
 use crate::expr::{Expr, Field, Unary, Var};
-use crate::problem::Unknown;
+use crate::problem::{Number, Unknown};
 use crate::settings::limits::CALL_DEPTH;
 pub use budget::Budget;
 pub use keys::word;
-pub use slopes::{Slope, is_step};
+pub use slopes::{Slope, holds_gradient, is_step};
 pub use terms::{Extent, Selection, WrittenTerm};
-pub use value::{Operand, Value, var_name};
+pub use value::{Operand, SHAPE_DERIVATIVE, Value, var_name};
 
 /// The arguments of the function whose body is being evaluated.
 type Scope<'s> = &'s [(&'s str, Value)];
@@ -38,7 +41,14 @@ pub struct Evaluator<'a> {
     /// Unknown until the domain is.
     pub dim: Option<usize>,
     pub is_axisymmetric: bool,
+    /// The span, in a problem with time.
+    pub time: Option<[f64; 2]>,
     pub unknowns: Vec<Unknown>,
+    pub numbers: Vec<Number>,
+    /// The params that something is differentiated by.
+    varied: Vec<usize>,
+    /// The name of each `Symbol::Shift`.
+    pub shifts: Vec<String>,
     pub slopes: slopes::Slopes,
     /// The point of each `Symbol::Delta`.
     pub deltas: Vec<(Vec<f64>, Span)>,
@@ -46,6 +56,8 @@ pub struct Evaluator<'a> {
     pub terms: Vec<WrittenTerm>,
     /// Everything that was differentiated, and so must not jump.
     pub differentiated: Vec<(Expr, Span)>,
+    /// The same in time.
+    pub differentiated_in_time: Vec<(Expr, Span)>,
     pub budget: Budget,
     pub faults: Faults,
     depth: usize,
@@ -59,7 +71,12 @@ impl<'a> Evaluator<'a> {
             values: vec![None; program.definitions.len()],
             dim: None,
             is_axisymmetric: false,
-            unknowns: vec![Unknown::u()],
+            time: None,
+            unknowns: if program.declares_unknowns() { Vec::new() } else { vec![Unknown::u()] },
+            numbers: Vec::new(),
+            varied: program.varied_params(),
+            shifts: Vec::new(),
+            differentiated_in_time: Vec::new(),
             slopes: slopes::Slopes::default(),
             deltas: Vec::new(),
             terms: Vec::new(),
@@ -80,21 +97,29 @@ impl<'a> Evaluator<'a> {
             let definition = &self.program.definitions[i];
             if self.values[i].is_none() && definition.parameters.is_empty() && !self.faults.is_full() {
                 let value = self.defined_value(definition);
+                let value = if self.varied.contains(&i) {
+                    value.and_then(|value| self.shifted(value, definition))
+                } else {
+                    value
+                };
                 self.values[i] = self.faults.keep(value);
             }
         }
     }
 
     fn defined_value(&mut self, definition: &Definition) -> Outcome<Value> {
+        if definition.role == Role::Unknown {
+            return self.declare(definition);
+        }
         let operand = self.evaluate(&definition.body)?;
         match (definition.role, definition.name.text.as_str()) {
             (Role::Param, _) if matches!(operand.value, Value::Shape(_) | Value::Range(..)) => Err(operand
                 .is_not("a number or a vector")
                 .help("name it with `let`, and make its numbers params")),
-            (Role::Param, _) => operand.constant_entries().map(|_| operand.value),
+            (Role::Param, _) => operand.unshifted().constant_entries().map(|_| operand.value),
             (Role::Data, "domain") => operand.shape().map(Value::Shape),
             (Role::Data | Role::Goal, _) => operand.scalar().map(|_| operand.value),
-            (Role::Let, _) => Ok(operand.value),
+            (Role::Let | Role::Unknown, _) => Ok(operand.value),
         }
     }
 
@@ -170,6 +195,7 @@ impl<'a> Evaluator<'a> {
             Constant::Boundary => Value::Condition(1.0.into()),
             Constant::Identity => matrices::identity(self.matrix_size(span)?),
             Constant::Dimension => Value::Scalar((self.dimension(span)? as f64).into()),
+            Constant::Time => Value::Scalar(Expr::x(self.dimension(span)?)),
             Constant::Position => vector(Var::X, self.dimension(span)?),
             Constant::Normal => vector(Var::Normal, self.dimension(span)?),
             Constant::Coordinate(axis) => match self.dimension(span)? {
@@ -200,6 +226,13 @@ impl<'a> Evaluator<'a> {
         }
         match meaning {
             Meaning::BuiltIn(function) => self.built_in(function, arguments),
+            Meaning::Defined(i) if self.program.definitions[i].role == Role::Unknown => {
+                let unknown = self.value_of(i)?;
+                if !unknown.entries()?[0].depends_on(Var::is_field) {
+                    return Err(not_a_function(name));
+                }
+                self.point_value(unknown.value, arguments)
+            }
             Meaning::Defined(i) => {
                 let definition = &self.program.definitions[i];
                 let names: Vec<&str> = definition.parameters.iter().map(|name| name.text.as_str()).collect();

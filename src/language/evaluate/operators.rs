@@ -96,7 +96,7 @@ impl Evaluator<'_> {
         let (mut open, mut last) = (Vec::new(), otherwise);
         for [condition, then] in branches {
             let condition = self.operand(condition, scope)?.condition()?;
-            match condition.as_constant() {
+            match condition.unshifted().as_constant() {
                 None => open.push((condition, self.operand(then, scope)?)),
                 Some(0.0) => {}
                 Some(_) => {

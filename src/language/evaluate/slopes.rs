@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::Evaluator;
-use crate::expr::{Binary, Expr, Op, Symbol, Unary, Var};
+use crate::expr::{Binary, Derivative, Expr, Op, Symbol, Unary, Var};
 use crate::language::fault::{Fault, Outcome, Span};
 
 /// What a `Symbol::Slope` stands for.
@@ -54,7 +54,7 @@ impl Evaluator<'_> {
     ) -> Outcome<Vec<Expr>> {
         let (expr, dim) = (self.differentiable(expr, axes.len(), span)?, self.dimension(span)?);
         let may_be_flux = Expr::nodes([&expr]).iter().any(|node| match node.op() {
-            Op::Var(var) => var.is_slope(dim),
+            Op::Var(var) => holds_gradient(*var, dim),
             _ => is_step(node),
         });
         if may_be_flux {
@@ -98,4 +98,9 @@ pub fn is_step(node: &Expr) -> bool {
         node.op(),
         Op::Unary(Unary::Sign | Unary::Floor, _) | Op::Binary(Binary::Less | Binary::LessEq, ..)
     )
+}
+
+/// Whether `var` is a first derivative in space, of a field or of its rate in time.
+pub fn holds_gradient(var: Var, dim: usize) -> bool {
+    var.is_slope(dim) || matches!(var, Var::Field(_, Derivative::DD(i, j)) if i < dim && j == dim)
 }

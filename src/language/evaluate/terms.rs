@@ -12,6 +12,8 @@ use crate::settings::limits::TERMS;
 pub struct WrittenTerm {
     pub integrand: Expr,
     pub extent: Extent,
+    /// With time: the span that it is integrated over, or twice its instant.
+    pub when: Option<[f64; 2]>,
     pub span: Span,
 }
 
@@ -43,7 +45,8 @@ impl Selection {
 
 impl Evaluator<'_> {
     pub(super) fn integral(&mut self, mut arguments: Arguments, average: bool) -> Outcome<Value> {
-        let [over, on] = arguments.options(["over", "on"])?;
+        let [over, on, t] = arguments.options(["over", "on", "t"])?;
+        let when = self.when(t)?;
         let [integrand] = arguments.exactly()?;
         let extent = match (over, on) {
             (None, None) => Extent::Domain,
@@ -59,11 +62,11 @@ impl Evaluator<'_> {
             }
         };
         let span = arguments.span;
-        let value = integrand.try_map(|entry| self.term(entry.clone(), extent.clone(), span))?;
+        let value = integrand.try_map(|entry| self.term(entry.clone(), extent.clone(), when, span))?;
         if !average {
             return Ok(value);
         }
-        let measure = self.term(1.0.into(), extent, span)?;
+        let measure = self.term(1.0.into(), extent, when, span)?;
         Operand { value, span }.map(|integral| integral / &measure)
     }
 
@@ -95,22 +98,29 @@ impl Evaluator<'_> {
 
     /// `u(0.5, 0.5)`, where `field` is what `u` stands for.
     pub(super) fn point_value(&mut self, field: Value, mut arguments: Arguments) -> Outcome<Value> {
-        arguments.options([])?;
+        let [t] = arguments.options(["t"])?;
         let hint = "`u(0.5, 0.5)` is the value at one point; write `u` alone for the solution";
         let point = self.point(&arguments.positional, &arguments, hint)?;
-        self.at_point(&Operand { value: field, span: arguments.span }, point, arguments.span)
+        self.at_point(&Operand { value: field, span: arguments.span }, point, t, arguments.span)
     }
 
     pub(super) fn value_at(&mut self, mut arguments: Arguments) -> Outcome<Value> {
         let hint = "write `value(diff(u, x), at = [0.5, 0.5])`";
-        let [at] = arguments.options(["at"])?;
+        let [at, t] = arguments.options(["at", "t"])?;
         let at = at.ok_or_else(|| Fault::new(arguments.span, "`at` is missing").help(hint))?;
         let ([operand], point) = (arguments.exactly()?, self.point(&[at], &arguments, hint)?);
-        self.at_point(&operand, point, arguments.span)
+        self.at_point(&operand, point, t, arguments.span)
     }
 
-    fn at_point(&mut self, operand: &Operand, point: Vec<f64>, span: Span) -> Outcome<Value> {
-        operand.try_map(|entry| self.term(entry.clone(), Extent::Point(point.clone()), span))
+    fn at_point(
+        &mut self,
+        operand: &Operand,
+        point: Vec<f64>,
+        t: Option<Operand>,
+        span: Span,
+    ) -> Outcome<Value> {
+        let when = self.when(t)?;
+        operand.try_map(|entry| self.term(entry.clone(), Extent::Point(point.clone()), when, span))
     }
 
     pub(super) fn delta(&mut self, mut arguments: Arguments) -> Outcome<Value> {
@@ -139,17 +149,19 @@ impl Evaluator<'_> {
             dim => {
                 let cause =
                     format!("this point has dimension {}, but the domain has dimension {dim}", point.len());
-                Err(call.miscounted(Fault::new(call.span, cause)))
+                let is_timed = self.time.is_some() && point.len() == dim + 1;
+                let help = is_timed.then(|| "a time has its name, as in `u(0.5, t = 0.1)`".into());
+                Err(call.miscounted(Fault { help, ..Fault::new(call.span, cause) }))
             }
         }
     }
 
-    fn term(&mut self, integrand: Expr, extent: Extent, span: Span) -> Outcome<Expr> {
+    fn term(&mut self, integrand: Expr, extent: Extent, when: Option<[f64; 2]>, span: Span) -> Outcome<Expr> {
         if self.terms.len() == TERMS {
             let cause = format!("there are more integrals and point values than the limit of {TERMS}");
             return Err(Fault::new(span, cause));
         }
-        self.terms.push(WrittenTerm { integrand, extent, span });
+        self.terms.push(WrittenTerm { integrand, extent, when, span });
         Ok(Var::Term(self.terms.len() - 1).into())
     }
 }

@@ -2,6 +2,9 @@ use crate::expr::{Derivative, Expr, Symbol, Var};
 use crate::geometry::Shape;
 use crate::language::fault::{Fault, Outcome, Span};
 
+pub const SHAPE_DERIVATIVE: &str = "`diff(GOAL, PARAM)` follows coefficients and data, and would miss what the motion \
+adds; sweep the param instead, and take differences";
+
 /// What a part of a script stands for.
 #[derive(Clone, Debug)]
 pub enum Value {
@@ -136,6 +139,17 @@ impl Operand {
         }
     }
 
+    /// With every param at its value, for a place that has no part in the problem.
+    pub fn unshifted(&self) -> Self {
+        match self.value {
+            Value::Range(..) | Value::Shape(_) | Value::Condition(_) => self.clone(),
+            _ => Self {
+                value: self.map(Expr::unshifted).unwrap_or_else(|_| self.value.clone()),
+                span: self.span,
+            },
+        }
+    }
+
     pub fn constant(&self) -> Outcome<f64> {
         self.finite(&self.scalar()?)
     }
@@ -158,6 +172,11 @@ impl Operand {
         match expr.as_constant() {
             Some(number) if number.is_finite() => Ok(number),
             Some(number) => Err(Fault::new(self.span, format!("this is not finite: it comes to {number}"))),
+            None if expr.unshifted().as_constant().is_some() => {
+                let cause =
+                    "a goal is differentiated by a param that also moves a shape, a point or a time here";
+                Err(Fault::new(self.span, cause).help(SHAPE_DERIVATIVE))
+            }
             None => {
                 let reason = expr.vars().first().map_or("the position", |&var| var_name(var));
                 Err(Fault::new(self.span, format!("this must be a constant, but it depends on {reason}")))
@@ -174,6 +193,8 @@ pub fn var_name(var: Var) -> &'static str {
         Var::Field(..) => "the solution",
         Var::Symbol(Symbol::Slope(_)) => "a derivative",
         Var::Symbol(Symbol::Delta(_)) => "`delta`",
+        Var::Symbol(Symbol::Shift(_)) => "a param",
+        Var::Symbol(Symbol::TermBy(..) | Symbol::NumberBy(..)) => "a derivative by a param",
         Var::Number(_) => "an unknown number",
         Var::Term(_) => "an integral or a point value",
     }

@@ -26,10 +26,11 @@ pub enum Label {
     Equation,
     Guess,
     Require,
+    Initially,
 }
 
 impl Label {
-    pub const ALL: [Self; 3] = [Self::Equation, Self::Guess, Self::Require];
+    pub const ALL: [Self; 4] = [Self::Equation, Self::Guess, Self::Require, Self::Initially];
 
     pub fn word(self) -> String {
         format!("{self:?}").to_lowercase()

@@ -6,12 +6,14 @@ use crate::expr::Unary;
 pub const DATA: [&str; 6] = ["domain", "f", "g", "j", "exact", "reference"];
 
 /// The statements `NAME = …` that set the scene. They define no name, so a script's own may be the same.
-pub const SCENE: [&str; 2] = ["coordinates", "periodic"];
+pub const SCENE: [&str; 3] = ["coordinates", "periodic", "time"];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Constant {
     Coordinate(usize),
     Position,
+    /// `t`, in a script that has `time`.
+    Time,
     Dimension,
     Pi,
     E,
@@ -68,6 +70,7 @@ pub enum Function {
     Trace,
     Inside,
     Diff,
+    Dt,
     Delta,
     Grad,
     Div,
@@ -101,7 +104,7 @@ pub const FUNCTIONS: &[(&str, Function)] = {
         ("log10", Log10), ("atan2", Atan2), ("min", Min), ("max", Max),
         ("sum", Sum), ("prod", Prod), ("norm", Norm), ("dot", Dot), ("inside", Inside),
         ("grad", Grad), ("div", Div), ("laplace", Laplace), ("dn", Dn), ("diff", Diff), ("delta", Delta),
-        ("inner", Inner), ("transpose", Transpose), ("trace", Trace),
+        ("inner", Inner), ("transpose", Transpose), ("trace", Trace), ("dt", Dt),
         ("box", Box), ("disc", Ball), ("disk", Ball), ("ball", Ball), ("annulus", Annulus), ("polygon", Polygon),
         ("ellipse", Ellipsoid), ("ellipsoid", Ellipsoid), ("cylinder", Cylinder), ("extrude", Extrude),
         ("integral", Integral), ("average", Average), ("value", ValueAt), ("u", PointValue),
@@ -132,6 +135,8 @@ pub fn translation(name: &str) -> Option<&'static str> {
         "u_xx" | "uxx" => "diff(u, x, x)",
         "u_xy" | "uxy" => "diff(u, x, y)",
         "u_yy" | "uyy" => "diff(u, y, y)",
+        "u_t" | "ut" | "dudt" => "dt(u)",
+        "u_tt" | "utt" | "dtt" => "dt(dt(u))",
         "tr" => "trace(A)",
         "eye" => "identity",
         "dirac" | "δ" => "delta([0.5, 0.5])",

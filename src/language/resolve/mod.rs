@@ -13,7 +13,7 @@ use crate::settings::limits::LINES;
 #[cfg(test)]
 pub use builtin::FUNCTIONS;
 pub use builtin::{Constant, DATA, Function, SCENE};
-pub use order::{Dependencies, Meaning};
+pub use order::{Dependencies, Meaning, not_a_function};
 
 #[derive(Clone, Debug, Default)]
 pub struct Program {
@@ -46,6 +46,8 @@ pub enum Role {
     Param,
     Let,
     Goal,
+    /// An entry of `unknowns`, whose body is its kind.
+    Unknown,
 }
 
 #[derive(Debug)]
@@ -82,6 +84,9 @@ impl Program {
                     swept.extend(entries);
                     Ok(())
                 }
+                Statement::Block(block, entries) if block.text.eq_ignore_ascii_case("unknowns") => entries
+                    .into_iter()
+                    .try_for_each(|(name, kind)| program.define(Role::Unknown, name, Vec::new(), kind)),
                 Statement::Block(block, entries) => program.add_block(&block, entries, faults),
             };
             faults.keep(added);
@@ -109,6 +114,10 @@ impl Program {
     /// The positions of the definitions with this role.
     pub fn all(&self, role: Role) -> impl Iterator<Item = usize> {
         (0..self.definitions.len()).filter(move |&i| self.definitions[i].role == role)
+    }
+
+    pub fn declares_unknowns(&self) -> bool {
+        self.all(Role::Unknown).next().is_some()
     }
 
     pub fn labelled(&self, label: Label) -> impl Iterator<Item = &Relation> {
@@ -156,6 +165,7 @@ impl Program {
                     Some(format!("write `{text} = …` alone, or choose another name"))
                 }
                 None | Some(Constant::E | Constant::Boundary | Constant::Identity) => None,
+                Some(Constant::Solution) if role == Role::Unknown => None,
                 Some(_) => Some("choose another name".into()),
             };
             if let Some(help) = help {
@@ -215,8 +225,9 @@ impl Program {
     fn add_block(&mut self, block: &Name, entries: Vec<(Name, Node)>, faults: &mut Faults) -> Outcome<()> {
         let Some(&block) = BLOCKS.iter().find(|known| known.eq_ignore_ascii_case(&block.text)) else {
             let fault = Fault::new(block.span, format!("there is no block `{}`", block.text));
-            let fault = fault.help(format!("the blocks are `{}` and `sweep`", BLOCKS.join("`, `")));
-            return Err(fault.suggest(&block.text, BLOCKS.into_iter().chain(["sweep"])));
+            let fault =
+                fault.help(format!("the blocks are `{}`, `unknowns` and `sweep`", BLOCKS.join("`, `")));
+            return Err(fault.suggest(&block.text, BLOCKS.into_iter().chain(["unknowns", "sweep"])));
         };
         for (name, value) in entries {
             if faults.is_full() {
@@ -257,10 +268,16 @@ impl Program {
     }
 
     fn check_counts(&self) -> Outcome<()> {
-        if let [first, second] = self.labelled(Label::Equation).take(2).collect::<Vec<_>>()[..] {
-            return Err(twice("the equation", second.span(), first.span()));
+        if let [first, second] = self.labelled(Label::Equation).take(2).collect::<Vec<_>>()[..]
+            && !self.declares_unknowns()
+        {
+            let help =
+                "keep one of them, or declare more unknowns, as in `unknowns { u = scalar, v = scalar }`";
+            return Err(twice("the equation", second.span(), first.span()).help(help));
         }
         let goal = self.all(Role::Goal).nth(LINES).map(|i| (self.definitions[i].name.span, "goals"));
+        let goal =
+            goal.or(self.all(Role::Unknown).nth(LINES).map(|i| (self.definitions[i].name.span, "unknowns")));
         let goal = goal.or(self.lines.get(LINES).map(|line| (line.1.span(), "other lines with a colon")));
         match self.conditions.get(LINES).map(|line| (line.0.span, "`on` lines")).or(goal) {
             Some((span, what)) => {

@@ -1,7 +1,9 @@
 //! What each name refers to, and an order in which definitions follow those that they use.
 
+use std::sync::Arc;
+
 use super::builtin::{CONSTANTS, Constant, FUNCTIONS, Function, translation};
-use super::{Program, Role};
+use super::{Definition, Program, Role};
 use crate::language::fault::{Fault, Faults, Outcome, Span};
 use crate::language::parse::{Kind, Name, Node};
 
@@ -22,7 +24,10 @@ impl Program {
         match (self.position(&lower).filter(is_value), Constant::named(&lower)) {
             _ if name == "J" => Err(Fault::new(span, "`J` could mean the goal or its weight `j`")
                 .help("write `j` for the weight, or `integral(j*u)` for the goal")),
-            (Some(i), _) if self.definitions[i].role == Role::Data => Ok(Meaning::Defined(i)),
+            _ if name == "t" && self.scene.contains_key("time") => Ok(Meaning::BuiltIn(Constant::Time)),
+_ if name == "t" => Err(Fault::new(span, "`t` is not defined").help("for a problem with time, add a line such as `time = 0..1`; otherwise define it with `param t = …`")),
+(None, Some(Constant::Solution)) if self.declares_unknowns() => Err(self.undeclared(name, span)),
+(Some(i), _) if self.definitions[i].role == Role::Data => Ok(Meaning::Defined(i)),
             (None, Some(constant)) => Ok(Meaning::BuiltIn(constant)),
             (None, _) if self.position(name).is_some() || Function::named(name).is_some() => {
                 Err(Fault::new(span, format!("`{name}` is a function")).help(format!("call it: `{name}(…)`")))
@@ -38,12 +43,24 @@ impl Program {
         let text = name.text.as_str();
         match (self.position(text), Function::named(text)) {
             (Some(i), _) if !self.definitions[i].parameters.is_empty() => Ok(Meaning::Defined(i)),
+            (Some(i), _) if self.definitions[i].role == Role::Unknown => Ok(Meaning::Defined(i)),
+            (None, Some(Function::PointValue)) if self.declares_unknowns() => {
+                Err(self.undeclared(text, name.span))
+            }
             // `U(1 - y)` beside `param U` lacks a `*`; it is no point value.
             (Some(_), Some(Function::PointValue)) | (Some(_), None) => Err(not_a_function(name)),
             (_, Some(function)) => Ok(Meaning::BuiltIn(function)),
             _ if Constant::named(&text.to_lowercase()).is_some() => Err(not_a_function(name)),
             _ => Err(self.unknown(text, name.span, true)),
         }
+    }
+
+    fn undeclared(&self, name: &str, span: Span) -> Fault {
+        let names: Vec<&str> =
+            self.all(Role::Unknown).map(|i| self.definitions[i].name.text.as_str()).collect();
+        let cause = format!("`{name}` is not among the unknowns, which are `{}`", names.join("`, `"));
+        Fault::new(span, cause)
+            .help(format!("`unknowns` replaces the default, so add `{name} = scalar` to it if it is one"))
     }
 
     fn unknown(&self, name: &str, span: Span, called: bool) -> Fault {
@@ -61,6 +78,27 @@ impl Program {
             None => fault.help(format!("define it with `let {name} = …` or `param {name} = …`")),
         };
         translated(fault.suggest(name, own.chain(CONSTANTS.iter().map(|entry| entry.0))), name)
+    }
+
+    /// The params by which some goal or definition takes a derivative.
+    pub fn varied_params(&self) -> Vec<usize> {
+        let lines = self.lines.iter().map(|line| &*line.1).chain(self.conditions.iter().map(|line| &line.1));
+        let mut pending: Vec<&Node> = lines.flat_map(|line| [&line.left, &line.right]).collect();
+        pending.extend(self.definitions.iter().map(|definition| &definition.body));
+        let mut params = Vec::new();
+        while let Some(node) = pending.pop() {
+            pending.extend(node.children());
+            if let Kind::Call(name, arguments) = &node.kind
+                && Function::named(&name.text) == Some(Function::Diff)
+                && matches!(self.function_named(name), Ok(Meaning::BuiltIn(_)))
+            {
+                params.extend(
+                    arguments.iter().skip(1).flat_map(|by| self.uses(&by.value, &[], &mut Faults::default())),
+                );
+            }
+        }
+        params.retain(|&i| self.definitions[i].role == Role::Param);
+        params
     }
 
     /// The definitions that `node` names.
@@ -93,7 +131,7 @@ impl Program {
     }
 }
 
-fn not_a_function(name: &Name) -> Fault {
+pub fn not_a_function(name: &Name) -> Fault {
     let text = &name.text;
     Fault::new(name.span, format!("`{text}` is no function"))
         .help(format!("to multiply, write `{text}*(…)`; for its value, write `{text}` alone"))
@@ -116,7 +154,16 @@ pub struct Dependencies {
 impl Dependencies {
     /// Reports unknown names and cycles.
     pub fn new(program: &Program, faults: &mut Faults) -> Self {
-        let uses = program.definitions.iter().map(|d| program.uses(&d.body, &d.parameters, faults)).collect();
+        let of_definition = |definition: &Arc<Definition>| {
+            // The kind of an unknown is a word and no name.
+            let nodes = if definition.role == Role::Unknown {
+                definition.body.children()
+            } else {
+                vec![&definition.body]
+            };
+            nodes.into_iter().flat_map(|node| program.uses(node, &definition.parameters, faults)).collect()
+        };
+        let uses = program.definitions.iter().map(of_definition).collect();
         let conditions = program.conditions.iter().flat_map(|line| [&line.0, &line.1.left, &line.1.right]);
         let scene =
             program.scene.iter().filter(|(name, _)| **name != "coordinates").map(|(_, entry)| &entry.value);

@@ -81,11 +81,7 @@ pub struct Dual {
 impl Dual {
     pub fn new(problem: &Problem, goal: &[Weighted]) -> Self {
         let (system, dim) = (&problem.system, problem.dim());
-        let tested = |(k, balance): (usize, &Balance)| {
-            let z = Field::Adjoint(k);
-            balance.flux.iter().enumerate().map(|(i, flux)| flux * z.d(i)).sum::<Expr>()
-                + &balance.source * z.value()
-        };
+        let tested = |(k, balance): (usize, &Balance)| balance.tested(Field::Adjoint(k));
         let q: Expr =
             goal.iter().map(|term| term.density(problem) * term.term.integrand(Region::Interior)).sum();
         let lagrangian = system.balances.iter().enumerate().map(tested).sum::<Expr>() - q;
