@@ -5,9 +5,8 @@ use std::ops::Range;
 use super::cell::Cell;
 use super::gauss::{Rule, Tail};
 use super::probe::Probe;
-use super::{Integrals, ROUND_OFF, Task, sum};
-use crate::geometry::Points;
-use crate::geometry::vector::largest;
+use super::task::{Integrals, ROUND_OFF, Task, sum};
+use crate::geometry::space::{Points, largest};
 
 /// The share of a cell that a jump can cut off without separating any nodes.
 const UNSEEN: f64 = 0.01;

@@ -1,7 +1,6 @@
 use super::gauss::{Rule, Tail};
-use crate::geometry::Points;
-use crate::geometry::map::Map;
-use crate::geometry::patch::{Patch, Site};
+use crate::geometry::patches::{Map, Patch, Site};
+use crate::geometry::space::Points;
 
 /// A patch with a tensor product of Gauss rules.
 #[derive(Clone, Debug)]

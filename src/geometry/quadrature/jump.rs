@@ -1,12 +1,12 @@
 //! Looks for a place where an expression jumps.
 
-use super::Quadrature;
+use super::fitted::Quadrature;
 use crate::expr::{Expr, Tape, Unary};
-use crate::geometry::cover::visit;
+use crate::geometry::domain::{Domain, Region};
 use crate::geometry::features::{Features, Kind};
+use crate::geometry::patches::visit;
 use crate::geometry::shapes::Solid;
-use crate::geometry::vector::{bisect, distance, shifted};
-use crate::geometry::{Domain, Points, Region};
+use crate::geometry::space::{Points, bisect, distance, shifted};
 
 impl Domain {
     /// A point of the interior across which `expr`, a function of x, jumps.

@@ -1,16 +1,11 @@
 //! Patches that conform to a region and to the data's features, in up to three dimensions.
 
-use super::cones;
 use super::search::Tile;
 use crate::expr::Tape;
-use crate::geometry::curve::Curve;
-use crate::geometry::cut::Cut;
-use crate::geometry::features::{Feature, Kind};
-use crate::geometry::levels::roots_along;
-use crate::geometry::map::Map;
-use crate::geometry::outline::breaks;
-use crate::geometry::patch::Patch;
-use crate::geometry::{Domain, Region, blocks, strips};
+use crate::geometry::domain::{Domain, Region, cones, layers, outline};
+use crate::geometry::features::{Feature, Kind, roots_along};
+use crate::geometry::patches::{Map, Patch, conform, strips};
+use crate::geometry::space::{Curve, Cut};
 
 /// The nodes across the domain that a rule starts with, by the number of its parameters.
 const DENSITY: [f64; 4] = [0.0, 96.0, 48.0, 24.0];
@@ -24,10 +19,17 @@ pub fn conforming(
     if domain.dim() > 3 {
         return None;
     }
-    // Narrow features can also be found by subdivision, so a second attempt leaves them out.
-    [false, true].into_iter().find_map(|sharp_only| {
-        let (followed, mut open): (Vec<Feature>, Vec<Feature>) =
-            features.iter().cloned().partition(|f| f.is_traceable() && (f.is_sharp() || !sharp_only));
+    // Narrow features can also be found by subdivision, and kinks by refinement, so later attempts
+    // leave out what is hardest to follow.
+    let attempts: [fn(&Feature) -> bool; 4] = [
+        |feature| feature.cuts.is_some(),
+        |feature| feature.cuts.is_some() && feature.is_sharp(),
+        Feature::is_traceable,
+        |feature| feature.is_traceable() && feature.is_sharp(),
+    ];
+    let has_quadrics = domain.dim() == 3 && features.iter().any(|f| f.cuts.is_some() && !f.is_traceable());
+    attempts[if has_quadrics { 0 } else { 2 }..].iter().find_map(|follows| {
+        let (followed, mut open): (Vec<Feature>, Vec<Feature>) = features.iter().cloned().partition(follows);
         let mut cuts: Vec<Cut> = Vec::new();
         for cut in followed.into_iter().filter_map(|feature| feature.cuts).flatten() {
             if !cuts.contains(&cut) {
@@ -47,12 +49,14 @@ fn patches(domain: &Domain, region: Region, cuts: &[Cut], open: &mut Vec<Feature
     let (frame, cover) = (domain.frame(), domain.cover(region));
     let limit = if domain.dim() == 3 { 512 } else { 4096 };
     let curves = || cuts.iter().flat_map(|cut| cut.curves(frame)).collect::<Vec<Curve>>();
-    let divided =
-        || cover.is_exact().then(|| blocks::conform(&cover.patches, cuts, frame.tol, limit)).flatten();
+    let divided = || cover.is_exact().then(|| conform(&cover.patches, cuts, frame.tol, limit)).flatten();
     match (domain.dim(), region) {
         (2, Region::Part(_)) => Some(along_curves(&cover.patches, &curves(), open, frame.tol)),
-        (2, _) => divided().or_else(|| Some(strips::strips(domain.outline(), &curves(), frame.tol))),
-        (3, Region::Interior) => divided().or_else(|| cones::fill(domain.shape(), cuts, frame, limit)),
+        (2, _) => divided().or_else(|| Some(strips(domain.outline(), &curves(), frame.tol))),
+        (3, Region::Interior) => divided()
+            .or_else(|| cones::fill(domain.shape(), cuts, frame, limit))
+            .or_else(|| layers::fill(domain.shape(), cuts, frame, limit)),
+        (3, Region::Part(part)) if cover.is_exact() => divided().or_else(|| domain.retraced(part, cuts)),
         _ => divided(),
     }
 }
@@ -72,7 +76,7 @@ fn along_curves(patches: &[Patch], cuts: &[Curve], open: &mut Vec<Feature>, tol:
         found.is_none()
     });
     let divide = |(curve, roots): (&Curve, Vec<f64>)| {
-        Patch::curve(*curve).divided(0, &breaks(curve, cuts, roots, tol))
+        Patch::curve(*curve).divided(0, &outline::breaks(curve, cuts, roots, tol))
     };
     curves.iter().zip(roots).flat_map(divide).collect()
 }

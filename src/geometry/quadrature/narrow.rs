@@ -2,9 +2,9 @@ use super::probe::Probe;
 use super::search::{Search, Tile};
 use crate::expr::{Expr, Var};
 use crate::geometry::domain::Domain;
-use crate::geometry::facet::Point;
 use crate::geometry::features::Features;
-use crate::geometry::patch::Patch;
+use crate::geometry::patches::Patch;
+use crate::geometry::space::Point;
 
 /// The peaks and layers of some data that can hide between the nodes of a Gauss rule.
 #[derive(Clone, Debug)]

@@ -3,12 +3,11 @@
 use std::f64::consts::PI;
 
 use super::cell::Cell;
-use super::mesh::nodes;
+use super::mesh;
 use super::search::Tile;
-use crate::geometry::Domain;
-use crate::geometry::map::Map;
-use crate::geometry::patch::Patch;
-use crate::geometry::vector::{distance, knots, largest};
+use crate::geometry::domain::Domain;
+use crate::geometry::patches::{Map, Patch};
+use crate::geometry::space::{distance, knots, largest};
 
 /// The most corners, and the most of the data's own poles, that get pyramids. Others get halving.
 const MOST: usize = 24;
@@ -27,7 +26,7 @@ pub fn distinct(given: &[Vec<f64>], found: &[Vec<f64>], domain: &Domain) -> Vec<
 
 pub fn cells(tiles: &[Tile], poles: &[Vec<f64>], domain: &Domain) -> Vec<Cell> {
     // A solution's gradient is unbounded at a re-entrant corner, and where its condition changes type.
-    let mut corners = domain.corners();
+    let mut corners = domain.junctions().to_vec();
     corners.retain(|corner| {
         corner.opening > if corner.parts[0] == corner.parts[1] { 1.1 * PI } else { 0.51 * PI }
     });
@@ -40,8 +39,9 @@ pub fn cells(tiles: &[Tile], poles: &[Vec<f64>], domain: &Domain) -> Vec<Cell> {
         let least = if *fine { if patch.axes().count() < 3 { 16 } else { 10 } } else { least };
         let apexes = poles.iter().flat_map(|pole| patch.locate(pole, domain.frame().step())).collect();
         for piece in isolate(patch.clone(), apexes) {
-            cells
-                .push(Cell::new(piece, |piece, axis| (nodes(piece, axis, domain) as usize).clamp(least, 24)));
+            cells.push(Cell::new(piece, |piece, axis| {
+                (mesh::nodes(piece, axis, domain) as usize).clamp(least, 24)
+            }));
         }
     }
     cells

@@ -3,11 +3,9 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::expr::{Arithmetic, Binary, Expr, Interval, Op, Tape, Unary, Var};
-use crate::geometry::features::{Feature, Kind};
-use crate::geometry::map::Map;
-use crate::geometry::patch::{Patch, Site};
-use crate::geometry::quadric::Quadric;
-use crate::geometry::vector::{Frame, Real, distance, evaluate, lookup};
+use crate::geometry::features::{Feature, Kind, Quadric};
+use crate::geometry::patches::{Map, Patch, Site};
+use crate::geometry::space::{Frame, Real, distance, evaluate, lookup};
 
 #[derive(Clone, Debug)]
 pub struct Probe {

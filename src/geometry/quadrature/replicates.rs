@@ -5,12 +5,9 @@ use super::cell::Cell;
 use super::gauss::{Rule, Tail};
 use super::probe::Probe;
 use super::search::Tile;
-use super::{Integrals, ROUND_OFF, Task, sum};
-use crate::geometry::Points;
-use crate::geometry::map::{Map, sphere_area};
-use crate::geometry::patch::{Patch, Site};
-use crate::geometry::sobol::{mix, sobol};
-use crate::geometry::vector::largest;
+use super::task::{Integrals, ROUND_OFF, Task, sum};
+use crate::geometry::patches::{Map, Patch, Site, sphere_area};
+use crate::geometry::space::{Points, largest, mix, sobol};
 
 const REPLICATES: usize = 16;
 /// Student's t for 99.9% is 4.07. The rest allows for stopping when the spread happens to be small.

@@ -6,11 +6,9 @@ use std::collections::VecDeque;
 
 use super::probe::Probe;
 use crate::expr::Interval;
-use crate::geometry::cover::visit;
 use crate::geometry::features::{DEPTH, Kind, LAYER};
-use crate::geometry::map::Map;
-use crate::geometry::patch::Patch;
-use crate::geometry::vector::largest;
+use crate::geometry::patches::{Map, Patch, visit};
+use crate::geometry::space::largest;
 
 /// How far an exponent or a layer's argument may vary over a tile whose nodes must still see it.
 const SPAN: f64 = 40.0;

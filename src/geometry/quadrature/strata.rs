@@ -1,14 +1,11 @@
 //! Divides a region that is to be sampled, so that small features and poles get points of their own.
 
 use super::search::Tile;
-use crate::geometry::blocks::conform;
-use crate::geometry::cut::Cut;
+use crate::geometry::domain::{Domain, Region};
 use crate::geometry::features::Feature;
-use crate::geometry::map::Map;
-use crate::geometry::patch::Patch;
+use crate::geometry::patches::{Map, Patch, conform, crosses};
 use crate::geometry::shapes::Solid;
-use crate::geometry::vector::{distance, knots};
-use crate::geometry::{Domain, Region};
+use crate::geometry::space::{Cut, distance, knots};
 
 /// The strata, and the features that they do not follow.
 pub fn strata(
@@ -75,7 +72,7 @@ fn shells(mut spheres: Vec<(Vec<f64>, f64)>, tol: f64) -> Vec<Patch> {
 
 /// Whether the domain's boundary may pass through the shell.
 fn is_crossed(shell: &Patch, domain: &Domain) -> bool {
-    domain.shape().cuts().iter().any(|cut| cut.crosses(shell, domain.frame().tol))
+    domain.shape().cuts().iter().any(|cut| crosses(cut, shell, domain.frame().tol))
 }
 
 fn within(shell: Patch, domain: &Domain, removed: f64) -> Patch {

@@ -1,7 +1,6 @@
 use super::solid::{Bounds, Solid, between, finite, positive, require};
 use crate::expr::{Binary, Expr};
-use crate::geometry::cut::Cut;
-use crate::geometry::vector::distance;
+use crate::geometry::space::{Cut, distance};
 
 /// A ball, which may have a concentric hollow.
 pub struct Ball<'a> {

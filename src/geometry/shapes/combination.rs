@@ -1,6 +1,6 @@
 use super::solid::{Bounds, Solid, require};
 use crate::expr::{Binary, Expr, Unary};
-use crate::geometry::cut::Cut;
+use crate::geometry::space::Cut;
 
 #[derive(Clone, Copy)]
 pub enum Operation {

@@ -1,6 +1,6 @@
 use super::solid::{Bounds, Solid, ordered, require};
 use crate::expr::{Binary, Expr};
-use crate::geometry::cut::Cut;
+use crate::geometry::space::Cut;
 
 /// A box along the axes.
 pub struct Cuboid<'a> {

@@ -1,9 +1,6 @@
 use super::solid::{Bounds, Solid, between, finite, positive, require};
 use crate::expr::{Binary, Expr};
-use crate::geometry::cut::Cut;
-use crate::geometry::facet::Point;
-use crate::geometry::placement::Placement;
-use crate::geometry::vector::{cross3, dot};
+use crate::geometry::space::{Cut, Placement, Point, cross3, dot};
 
 /// A round cylinder between the centres of its caps.
 pub struct Cylinder {

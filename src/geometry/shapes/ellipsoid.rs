@@ -1,6 +1,6 @@
 use super::solid::{Bounds, Solid, finite, positive, require};
 use crate::expr::{Binary, Expr};
-use crate::geometry::cut::Cut;
+use crate::geometry::space::{Cut, Ellipse};
 
 /// An ellipse or an ellipsoid, with its radii along the axes.
 pub struct Ellipsoid<'a> {
@@ -41,6 +41,8 @@ impl Solid for Ellipsoid<'_> {
     fn cuts(&self) -> Vec<Cut> {
         if self.radii.iter().all(|&radius| radius == self.radii[0]) {
             vec![Cut::sphere(self.center, self.radii[0])]
+        } else if let [width, height] = *self.radii {
+            vec![Cut::Ellipse(Ellipse::upright([self.center[0], self.center[1]], [width, height]))]
         } else {
             vec![Cut::Ellipsoid { center: self.center.to_vec(), radii: self.radii.to_vec() }]
         }

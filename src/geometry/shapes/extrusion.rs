@@ -1,7 +1,6 @@
 use super::solid::{Bounds, Solid, between, ordered, require};
 use crate::expr::{Binary, Expr};
-use crate::geometry::cut::Cut;
-use crate::geometry::placement::Placement;
+use crate::geometry::space::{Cut, Placement};
 
 /// A plane shape, drawn out along z.
 pub struct Extrusion<'a> {

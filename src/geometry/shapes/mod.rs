@@ -1,4 +1,4 @@
-//! Shapes. Each kind is a file that implements [`Solid`], and a variant of [`Shape`].
+//! Shapes. Each kind is a file that implements `Solid`, and a variant of `Shape`.
 
 mod ball;
 mod combination;
@@ -7,112 +7,8 @@ mod cylinder;
 mod ellipsoid;
 mod extrusion;
 pub mod polygon;
+mod shape;
 mod solid;
 
-use self::ball::Ball;
-use self::combination::{Combination, Operation};
-use self::cuboid::Cuboid;
-use self::cylinder::Cylinder;
-use self::ellipsoid::Ellipsoid;
-use self::extrusion::Extrusion;
-use self::polygon::Polygon;
-pub use self::solid::Solid;
-use self::solid::{Bounds, require};
-use crate::expr::Expr;
-use crate::geometry::cut::Cut;
-use crate::geometry::vector::{Frame, shifted};
-
-const MAX_DIM: usize = 100;
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Shape {
-    Box { low: Vec<f64>, high: Vec<f64> },
-    Ball { center: Vec<f64>, radius: f64 },
-    Annulus { center: Vec<f64>, inner: f64, outer: f64 },
-    Polygon(Vec<[f64; 2]>),
-    Ellipsoid { center: Vec<f64>, radii: Vec<f64> },
-    Cylinder { from: [f64; 3], to: [f64; 3], radius: f64 },
-    Extrusion { section: Box<Shape>, from: f64, to: f64 },
-    Difference(Box<Shape>, Box<Shape>),
-    Union(Box<Shape>, Box<Shape>),
-    Intersection(Box<Shape>, Box<Shape>),
-}
-
-/// Calls a method of the [`Solid`] that a shape stands for. A macro keeps the call static, since
-/// `holds` runs for every sampled point.
-macro_rules! solid {
-    ($shape:expr, $($call:tt)*) => {
-        match $shape {
-            Shape::Box { low, high } => Cuboid { low, high }.$($call)*,
-            Shape::Ball { center, radius } => Ball { center, inner: None, outer: *radius }.$($call)*,
-            Shape::Annulus { center, inner, outer } => {
-                Ball { center, inner: Some(*inner), outer: *outer }.$($call)*
-            }
-            Shape::Polygon(vertices) => Polygon(vertices).$($call)*,
-            Shape::Ellipsoid { center, radii } => Ellipsoid { center, radii }.$($call)*,
-            &Shape::Cylinder { from, to, radius } => Cylinder { from, to, radius }.$($call)*,
-            Shape::Extrusion { section, from, to } => {
-                Extrusion { section: &**section, from: *from, to: *to }.$($call)*
-            }
-            Shape::Difference(a, b) => Combination(Operation::Difference, &**a, &**b).$($call)*,
-            Shape::Union(a, b) => Combination(Operation::Union, &**a, &**b).$($call)*,
-            Shape::Intersection(a, b) => Combination(Operation::Intersection, &**a, &**b).$($call)*,
-        }
-    };
-}
-
-impl Solid for Shape {
-    fn dim(&self) -> usize {
-        solid!(self, dim())
-    }
-
-    fn validate(&self) -> Result<(), String> {
-        let dim = self.dim();
-        require((1..=MAX_DIM).contains(&dim), || {
-            format!("a shape has 1 to {MAX_DIM} dimensions, not {dim}")
-        })?;
-        solid!(self, validate())
-    }
-
-    fn indicator(&self) -> Expr {
-        solid!(self, indicator())
-    }
-
-    fn holds(&self, x: &[f64]) -> bool {
-        solid!(self, holds(x))
-    }
-
-    fn bounds(&self) -> Bounds {
-        solid!(self, bounds())
-    }
-
-    fn cuts(&self) -> Vec<Cut> {
-        solid!(self, cuts())
-    }
-}
-
-impl Shape {
-    pub fn dim(&self) -> usize {
-        Solid::dim(self)
-    }
-
-    /// Why this is no shape: an empty range, an annulus inside out, a polygon that crosses itself.
-    pub fn validate(&self) -> Result<(), String> {
-        Solid::validate(self)
-    }
-
-    /// 1 inside and 0 outside.
-    pub fn indicator(&self) -> Expr {
-        Solid::indicator(self)
-    }
-
-    /// 1 where `normal` points out of the shape at `x`, −1 where it points in, and 0 off the boundary.
-    pub(super) fn side(&self, x: &[f64], normal: &[f64], step: f64) -> i8 {
-        i8::from(self.holds(&shifted(x, normal, -step))) - i8::from(self.holds(&shifted(x, normal, step)))
-    }
-
-    pub(super) fn frame(&self) -> Frame {
-        let (low, high) = self.bounds();
-        Frame::new(low, high, self.cuts().iter().map(Cut::magnitude).fold(0.0, f64::max))
-    }
-}
+pub use shape::Shape;
+pub use solid::Solid;

@@ -2,11 +2,7 @@
 
 use super::solid::{Bounds, Solid, finite};
 use crate::expr::{Binary, Expr, Op};
-use crate::geometry::curve::Curve;
-use crate::geometry::cut::Cut;
-use crate::geometry::vector::{Frame, cross, distance, minus};
-
-type Vertex = [f64; 2];
+use crate::geometry::space::{Cut, Frame, Vertex, cross, distance, edges, minus, sides, span};
 
 pub struct Polygon<'a>(pub &'a [Vertex]);
 
@@ -28,7 +24,7 @@ impl Solid for Polygon<'_> {
     }
 
     fn bounds(&self) -> Bounds {
-        bounds(self.0)
+        span(self.0)
     }
 
     fn cuts(&self) -> Vec<Cut> {
@@ -36,22 +32,8 @@ impl Solid for Polygon<'_> {
     }
 }
 
-pub fn bounds(vertices: &[Vertex]) -> Bounds {
-    let extreme = |f: fn(f64, f64) -> f64, i: usize| vertices.iter().map(|v| v[i]).fold(f64::NAN, f);
-    (0..2).map(|i| (extreme(f64::min, i), extreme(f64::max, i))).unzip()
-}
-
-pub fn sides(vertices: &[Vertex]) -> impl Iterator<Item = (Vertex, Vertex)> {
-    vertices.iter().copied().zip(vertices.iter().copied().cycle().skip(1))
-}
-
-/// Leaves out the edges between repeated vertices.
-pub fn edges(vertices: &[Vertex], tol: f64) -> Vec<Curve> {
-    sides(vertices).filter(|(a, b)| distance(a, b) > tol).map(|(a, b)| Curve::Segment(a, b)).collect()
-}
-
 fn validate(vertices: &[Vertex]) -> Result<(), String> {
-    let (low, high) = bounds(vertices);
+    let (low, high) = span(vertices);
     let tol = Frame::new(low, high, 0.0).tol;
     let edges = edges(vertices, tol);
     let n = edges.len();

@@ -1,5 +1,5 @@
 use crate::expr::{Binary, Expr};
-use crate::geometry::cut::Cut;
+use crate::geometry::space::Cut;
 
 /// The low and the high corner of a box.
 pub type Bounds = (Vec<f64>, Vec<f64>);

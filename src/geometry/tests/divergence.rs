@@ -11,7 +11,16 @@ fn random_shape(dim: usize, depth: usize, unit: f64, rng: &mut ChaCha8Rng) -> Sh
         (0..dim).map(|_| f64::from(rng.random_range(from..=to)) * unit).collect()
     };
     let (at, size, second, third) = (draw(-2, 2), draw(1, 4), draw(-4, 4), draw(-4, 4));
-    match (depth, rng.random_range(0..4)) {
+    let spatial = |p: &[f64]| [p[0], p[1], p[2]];
+    match (depth, rng.random_range(0..if depth == 0 { 3 * dim } else { 4 })) {
+        (0, 4 | 5) => ellipsoid(&at, &size),
+        (0, 6) => cylinder(spatial(&at), spatial(&second), size[0]),
+        (0, 7) => {
+            let (mut to, axis) = (spatial(&at), rng.random_range(0..3));
+            to[axis] += size[1];
+            cylinder(spatial(&at), to, size[0])
+        }
+        (0, 8) => extrude(random_shape(2, rng.random_range(0..2), unit, rng), at[2], at[2] + size[2]),
         (0, 0) => ball(&at, size[0]),
         (0, 1) => Shape::Annulus { center: at, inner: size[0], outer: size[0] + size[1] },
         (0, 2) if dim == 2 => Shape::Polygon([at, second, third].map(|p| [p[0], p[1]]).into()),

@@ -2,15 +2,7 @@ use std::f64::consts::{PI, SQRT_2, TAU};
 
 use super::*;
 use crate::expr::{Binary::*, Unary::*, Var};
-use crate::geometry::{Selector, Sequence};
-
-fn selected(shape: Shape, selector: Selector) -> f64 {
-    let domain = Domain::new(shape, &[selector]).unwrap();
-    (0..domain.parts())
-        .filter(|&p| domain.selected_by(p) == [0])
-        .map(|p| domain.measure(Region::Part(p)))
-        .sum()
-}
+use crate::geometry::Sequence;
 
 #[test]
 fn measures_are_exact() {
@@ -142,6 +134,10 @@ fn samples_are_uniform() {
         annulus(3),
         minus(cube(3), ball(&[0.0; 3], 0.7)),
         annulus(5),
+        ellipsoid(&[0.0; 2], &[2.0, 0.3]),
+        ellipsoid(&[0.0; 3], &[2.0, 0.3, 1.0]),
+        cylinder([0.0; 3], [1.0, 2.0, 0.5], 0.4),
+        minus(cube(3), cylinder([0.0, 0.2, 0.3], [1.0, 0.6, 0.5], 0.25)),
     ];
     let f = (x(0) + x(1) * 0.5).apply(Exp);
     for domain in shapes.map(domain) {

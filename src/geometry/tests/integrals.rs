@@ -4,7 +4,7 @@ use rand::RngExt;
 
 use super::*;
 use crate::expr::{Binary::*, Unary::*};
-use crate::geometry::map::sphere_area;
+use crate::geometry::patches::sphere_area;
 
 /// A name, the shape, the integrand, its integral, a relative tolerance, and the most points.
 type Case = (&'static str, Shape, Expr, f64, f64, usize);
@@ -61,7 +61,9 @@ fn smooth_integrals_are_cheap() {
 #[test]
 fn patches_follow_jumps_and_kinks() {
     let kite = Shape::Polygon(vec![[0.1, 0.1], [0.9, 0.1], [0.9, 0.8], [0.5, 0.3], [0.1, 0.8]]);
-    let ellipse = |size: f64| ((x(0) - 0.4) / size).pow(2.0) + ((x(1) - 0.55) / (0.5 * size)).pow(2.0);
+    let ellipse = |size: f64| (x(0) / size - 1.4).pow(2.0) + (x(1) / (0.5 * size) - 3.5).pow(2.0);
+    let turned =
+        ((x(0) * 0.6 + x(1) * 0.8 - 0.7) / 0.3).pow(2.0) + ((x(0) * 0.8 - x(1) * 0.6 - 0.1) / 0.1).pow(2.0);
     let two_holes = minus(minus(cube(3), ball(&[0.25; 3], 0.1)), ball(&[0.7; 3], 0.2));
     check(vec![
         ("inside disc", cube(2), ball(&[0.4, 0.5], 0.3).indicator(), PI * 0.09, 1e-13, 10_000),
@@ -78,8 +80,18 @@ fn patches_follow_jumps_and_kinks() {
             1e-13,
             500,
         ),
-        ("ellipse", cube(2), ellipse(0.3).combine(Less, 1.0), PI * 0.045, 1e-2, 300_000),
-        ("tiny ellipse", cube(2), ellipse(1e-3).combine(Less, 1.0), PI * 5e-7, 1e-2, 300_000),
+        ("ellipse", cube(2), ellipse(0.3).combine(Less, 1.0), PI * 0.045, 1e-12, 20_000),
+        ("tiny ellipse", cube(2), ellipse(1e-3).combine(Less, 1.0), PI * 5e-7, 1e-11, 20_000),
+        ("turned ellipse", cube(2), turned.combine(Less, 1.0), PI * 0.03, 1e-12, 20_000),
+        ("parabola", cube(2), x(1).combine(Less, x(0).pow(2.0)), 1.0 / 3.0, 1e-2, 300_000),
+        (
+            "rod",
+            cube(3),
+            cylinder([0.4, 0.2, 0.5], [0.4, 0.9, 0.5], 0.2).indicator(),
+            PI * 0.028,
+            1e-11,
+            100_000,
+        ),
         ("ball in cube", cube(3), ball(&[0.4; 3], 0.2).indicator(), ball_volume(3, 0.2), 1e-9, 150_000),
         (
             "ball in ball",

@@ -1,14 +1,16 @@
+mod bodies;
 mod divergence;
 mod domains;
 mod integrals;
+mod surfaces;
 
 use std::cell::Cell;
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use super::vector::evaluate;
-use super::{Domain, Points, Quadrature, Region, Shape};
+use super::space::evaluate;
+use super::{Domain, Points, Quadrature, Region, Selector, Shape};
 use crate::expr::{Expr, Tape};
 
 fn rng(seed: u64) -> ChaCha8Rng {
@@ -35,6 +37,18 @@ fn annulus(dim: usize) -> Shape {
     Shape::Annulus { center: vec![0.0; dim], inner: 1.0, outer: 2.0 }
 }
 
+fn ellipsoid(center: &[f64], radii: &[f64]) -> Shape {
+    Shape::Ellipsoid { center: center.to_vec(), radii: radii.to_vec() }
+}
+
+fn cylinder(from: [f64; 3], to: [f64; 3], radius: f64) -> Shape {
+    Shape::Cylinder { from, to, radius }
+}
+
+fn extrude(section: Shape, from: f64, to: f64) -> Shape {
+    Shape::Extrusion { section: section.into(), from, to }
+}
+
 fn minus(a: Shape, b: Shape) -> Shape {
     Shape::Difference(a.into(), b.into())
 }
@@ -53,6 +67,14 @@ fn l_shape() -> Shape {
 
 fn domain(shape: Shape) -> Domain {
     Domain::new(shape, &[]).unwrap()
+}
+
+fn selected(shape: Shape, selector: Selector) -> f64 {
+    let domain = Domain::new(shape, &[selector]).unwrap();
+    (0..domain.parts())
+        .filter(|&p| domain.selected_by(p) == [0])
+        .map(|p| domain.measure(Region::Part(p)))
+        .sum()
 }
 
 fn values(f: &Expr, points: &Points) -> Vec<f64> {

@@ -1,0 +1,96 @@
+//! The facets that a partition follows: of the boundary, between its parts, and in the data.
+
+use super::*;
+use crate::expr::{Binary::*, Field, Unary::*};
+use crate::geometry::space::{bisect, distance, padded, shifted};
+use crate::geometry::{Facet, Narrow, Sequence};
+
+fn is_on(facets: &[Facet], x: &[f64]) -> bool {
+    facets.iter().any(|facet| facet.passes(&padded(x), 1e-10))
+}
+
+fn shapes() -> Vec<Shape> {
+    let dart = || Shape::Polygon(vec![[0.1, 0.1], [0.9, 0.2], [0.5, 0.4], [0.5, 0.9]]);
+    vec![
+        ball(&[0.5], 0.25),
+        union(dart(), ellipsoid(&[0.6, 0.6], &[0.3, 0.1])),
+        minus(block(&[0.1; 2], &[0.9; 2]), ball(&[0.9, 0.5], 0.2)),
+        extrude(minus(dart(), ball(&[0.4, 0.3], 0.1)), 0.2, 0.7),
+        both(cylinder([0.2; 3], [0.8, 0.7, 0.6], 0.2), ellipsoid(&[0.5; 3], &[0.3, 0.4, 0.45])),
+    ]
+}
+
+#[test]
+fn facets_and_seams_hold_the_boundary() {
+    for shape in shapes() {
+        let seams = domain(cube(shape.dim())).seams(&[shape.indicator().select(2.0, x(0))]);
+        let domain = domain(shape);
+        let (facets, points) =
+            (domain.facets(), domain.sample(Region::Part(0), 300, Sequence::Sobol, &mut rng(0)));
+        assert!(seams.is_complete);
+        assert!(
+            (0..points.len()).all(|i| is_on(&facets, points.at(i)) && is_on(&seams.facets, points.at(i)))
+        );
+    }
+}
+
+#[test]
+fn quadrics_are_recognised_however_they_are_written() {
+    let space = domain(cube(3));
+    let norm = |center: &[f64]| Expr::distance_squared(center).apply(Sqrt);
+    let conditions = [
+        (x(0) * x(1) + x(2)).combine(Less, 0.5),
+        norm(&[0.5; 2]).combine(Less, x(2) * 0.4),
+        norm(&[0.1; 3]).combine(Less, norm(&[0.7; 3]) * 2.0),
+        ((x(0) - 0.5).apply(Abs) + (x(1) - x(2)).apply(Abs)).combine(Less, 0.3),
+        (x(0) + x(1) - 1.0).pow(2.0).combine(Max, x(2)).combine(Less, 0.3),
+    ];
+    let points = space.sample(Region::Interior, 200, Sequence::Sobol, &mut rng(0));
+    for condition in conditions {
+        let (seams, states) = (space.seams(std::slice::from_ref(&condition)), values(&condition, &points));
+        let changes: Vec<usize> = (1..points.len()).filter(|&i| states[i] != states[i - 1]).collect();
+        assert!(seams.is_complete && !changes.is_empty());
+        for i in changes {
+            let at = |t| shifted(points.at(i), &shifted(points.at(i - 1), points.at(i), -1.0), t);
+            assert!(is_on(&seams.facets, &at(bisect(0.0, 1.0, |t| condition.at(&at(t)) == states[i]).0)));
+        }
+    }
+}
+
+#[test]
+fn seams_are_tight_and_of_place_alone() {
+    let square = domain(cube(2));
+    let fin = |left: f64| block(&[left, 0.2], &[left + 0.1, 0.8]);
+    let fins = square.seams(&[union(fin(0.1), fin(0.6)).indicator()]).facets;
+    assert_eq!(fins.len(), 8);
+    assert_close(fins.iter().map(|facet| distance(&facet.low, &facet.high)).sum(), 2.8, 1e-14);
+    assert!(fins.iter().any(|facet| facet.surface.level() == Some((0, 0.6))));
+    let others = square.seams(&[x(0).combine(Less, x(2)), Expr::from(Field::U.value()).apply(Sign)]);
+    assert!(others.facets.is_empty() && others.is_complete);
+    assert!(!square.seams(&[x(1).combine(Less, x(0).apply(Sin))]).is_complete);
+    assert_eq!(square.seams(&[Expr::distance_squared(&[0.3, 0.4]).apply(Log)]).poles, [[0.3, 0.4, 0.0]]);
+}
+
+#[test]
+fn borders_cross_the_boundary_between_parts() {
+    let inlet = x(0).combine(Equal, 0.0).combine(And, x(1).combine(Less, 0.3));
+    let borders = Domain::new(cube(2), &[Selector::Condition(inlet)]).unwrap().part_borders();
+    assert!(borders.len() == 1 && is_on(&borders, &[1e-5, 0.3]) && is_on(&borders, &[-1e-5, 0.3]));
+    let pad = Selector::Shape(cylinder([0.5, 0.5, 1.0], [0.5, 0.5, 2.0], 0.25));
+    let padded = Domain::new(cube(3), &[pad]).unwrap();
+    assert!(padded.part_borders_are_complete() && is_on(&padded.part_borders(), &[0.75, 0.5, 1.0 - 1e-5]));
+}
+
+#[test]
+fn a_narrow_peak_hides_only_in_large_boxes_around_it() {
+    let square = domain(cube(2));
+    let hides = |data: &Expr, low: f64, high: f64| {
+        Narrow::new(&square, std::slice::from_ref(data)).hides(&[low, low, 0.0], &[high, high, 0.0])
+    };
+    let peak = |sharpness: f64| (Expr::distance_squared(&[0.3; 2]) * -sharpness).apply(Exp);
+    assert!(hides(&peak(1e6), 0.0, 0.5).contains(&true));
+    assert_eq!(hides(&((x(1) - 0.4) * 1e4).apply(Tanh), 0.0, 1.0), [false, true, false]);
+    for (sharpness, low, high) in [(1e6, 0.5, 1.0), (1e6, 0.299, 0.302), (10.0, 0.0, 1.0)] {
+        assert_eq!(hides(&peak(sharpness), low, high), [false; 3]);
+    }
+}
