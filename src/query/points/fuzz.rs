@@ -1,5 +1,7 @@
 //! Mutates well-formed files. `GOALPOST_FUZZ_SECONDS` makes the search longer, and
 //! `GOALPOST_FUZZ_SEED` starts it elsewhere.
+//!
+//! For ten minutes: `GOALPOST_FUZZ_SECONDS=600 cargo test --release --lib mutated_files`.
 
 use std::time::Instant;
 
