@@ -5,7 +5,7 @@ mod common;
 use std::io::Read;
 
 use base64::Engine;
-use common::{Ended, Folder, TINY};
+use common::{Ended, Folder, TINY, WALL};
 
 /// u = x² − y² + 2, around a hole.
 const PLATE: &str = "\
@@ -24,14 +24,18 @@ fn solved(script: &str) -> Folder {
     folder
 }
 
-/// A VTU array as words of eight bytes, after a check of the length that leads it.
-fn words(vtu: &str, name: &str) -> Vec<[u8; 8]> {
+/// A VTU array as words of so many bytes, after a check of the length that leads it.
+fn words<const BYTES: usize>(vtu: &str, name: &str) -> Vec<[u8; BYTES]> {
     let element = vtu.lines().find(|line| line.contains(&format!("Name=\"{name}\""))).unwrap();
     let bytes =
         base64::engine::general_purpose::STANDARD.decode(element.split(['>', '<']).nth(2).unwrap()).unwrap();
-    let (length, words) = bytes.as_chunks().0.split_first().unwrap();
-    assert_eq!(u64::from_le_bytes(*length) as usize, bytes.len() - 8);
-    words.to_vec()
+    let (length, words) = bytes.split_first_chunk().unwrap();
+    assert_eq!(u64::from_le_bytes(*length) as usize, words.len());
+    words.as_chunks().0.to_vec()
+}
+
+fn floats(vtu: &str, name: &str) -> Vec<f64> {
+    words(vtu, name).into_iter().map(f64::from_le_bytes).collect()
 }
 
 #[test]
@@ -58,8 +62,7 @@ fn values_keep_their_order_and_outside_points_get_none() {
     eval(&["--grid", "51", "--out", "g.vtu"]);
     assert_eq!(eval(&["--points", "g.csv"]).stdout, folder.read("g.csv"));
     let (table, vtu) = (folder.table("g.csv"), folder.read("g.vtu"));
-    let floats = |name| words(&vtu, name).into_iter().map(f64::from_le_bytes).collect::<Vec<_>>();
-    let (points, u, gradient) = (floats("Points"), floats("u"), floats("grad_u"));
+    let (points, u, gradient) = (floats(&vtu, "Points"), floats(&vtu, "u"), floats(&vtu, "grad_u"));
     assert_eq!((table.len(), u.len()), (2601, 2601));
     for (i, row) in table.iter().enumerate() {
         let cell = |number: f64| if number.is_nan() { String::new() } else { format!("{number:?}") };
@@ -97,4 +100,21 @@ fn a_mistake_is_named_and_destroys_nothing() {
 
     folder.write("r/resolved.goal", "domain = box(0..1, 0..1)\nf = 1");
     eval(&["--at", "0.5,0.5"]).exits(2).complains("resolved.goal is damaged");
+}
+
+#[test]
+fn a_solution_on_subdomains_has_its_kink_and_its_materials() {
+    let folder = solved(WALL);
+    folder.goalpost(&["eval", "r", "--grid", "6", "--out", "u.vtu"]).exits(0);
+    let vtu = folder.read("u.vtu");
+    let (points, u, gradient) = (floats(&vtu, "Points"), floats(&vtu, "u"), floats(&vtu, "grad_u"));
+    let materials: Vec<i32> = words(&vtu, "material").into_iter().map(i32::from_le_bytes).collect();
+    assert!(u.len() == 36 && materials[0] * materials[5] == 2, "{materials:?}");
+    for (i, &x) in points.iter().step_by(3).enumerate() {
+        let (value, slope, like) = if x < 1.0 { (0.75 * x, 0.75, 0) } else { (0.5 + 0.25 * x, 0.25, 5) };
+        assert!((u[i] - value).abs() < 1e-9 && (gradient[3 * i] - slope).abs() < 1e-8, "at x = {x}");
+        assert_eq!(materials[i], materials[like]);
+    }
+    folder.goalpost(&["eval", "r", "--grid", "2", "--time", "1"]).exits(2).complains("has no time");
+    folder.goalpost(&["eval", "r", "--grid", "2", "--out", "u.pvd"]).exits(2).complains("has no time");
 }

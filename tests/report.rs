@@ -4,7 +4,7 @@ mod common;
 
 use std::fs;
 
-use common::{Folder, TINY, files};
+use common::{Folder, TINY, WALL, files};
 
 const HOSTILE: &str = "</title><script>alert('&')</script>";
 const QUICK: &str = "
@@ -76,6 +76,29 @@ fn several_goals_get_their_own_maps_and_what_is_absent_is_explained() {
 fn above_two_dimensions_the_slice_is_named() {
     let (page, _) = run_report(&format!("domain = box(0..1, 0..1, 0..3)\nf = 1\ng = 1{QUICK}"));
     assert!(page.contains(">slice at z = 1.5<") && page.contains("projected on x and y"));
+}
+
+#[test]
+fn subdomains_and_materials_are_drawn() {
+    let (page, figures) = run_report(WALL);
+    assert_eq!(figures.join(" "), "adjoint errors indicator materials solution subdomains unknowns");
+    assert!(
+        page.contains("<dt>layout</dt><dd>subdomains</dd>") && page.contains("Each material has a colour")
+    );
+}
+
+#[test]
+fn a_body_is_sliced_through_its_goal() {
+    let (page, figures) = run_report(
+        "domain = box(0..2, 0..1, 0..1) - box(1..2, 0..1, 0.5..1)
+        f = 1
+        goal probe = u(1.5, 0.4, 0.25)
+        tolerance = 0.1",
+    );
+    for figure in ["body", "solution", "solution-xz", "solution-yz", "subdomains-yz"] {
+        assert!(figures.iter().any(|name| name == figure), "no {figure} in {figures:?}");
+    }
+    assert!(["x = 1.5", "y = 0.4", "z = 0.25"].iter().all(|at| page.contains(&format!(">slice at {at}<"))));
 }
 
 #[test]

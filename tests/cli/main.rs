@@ -9,3 +9,4 @@ mod resume;
 mod run;
 mod sbatch;
 mod study;
+mod subdomains;

@@ -22,6 +22,18 @@ adjoint  { width = 4, layers = 1, epochs = 5, interior = 16 }
 resample { at = 10 }
 ";
 
+/// Two layers in series. The flow is metal / (1 + metal), and u at their interface is that too.
+pub const WALL: &str = "\
+param metal = 3
+domain = box(0..2, 0..1)
+let k = if x < 1 then 1 else metal
+equation: -div(k*grad(u)) = 0
+on x == 0: u = 0
+on x == 2: u = 1
+on 0 < x < 2: dn(u) = 0
+goal flow = integral(k*dn(u), on = x == 2)
+";
+
 /// Turns `TINY` into a run that ends only when it is stopped.
 pub const ENDLESS: [&str; 4] = ["--set", "train.epochs=10000000", "--set", "train.log_every=200"];
 
