@@ -20,6 +20,11 @@ pub trait Layout {
     /// Does a piece of the round, small enough for a time limit to be kept.
     fn solve(&mut self, events: &mut Vec<Event>) -> Result<(), Ending>;
 
+    /// Whether the last piece is still running on other threads. It then does not yet count as a step.
+    fn is_waiting(&self) -> bool {
+        false
+    }
+
     /// Brings the answer up to date. When a budget ends, this is also called in the middle of a round or
     /// before the first, and again on resuming: with nothing new to estimate it does nothing.
     fn estimate(&mut self, events: &mut Vec<Event>) -> Result<(), Ending>;

@@ -3,6 +3,7 @@
 use super::cells::{Cells, has_extent};
 use super::region::{Cut, Region};
 use super::site::{Bounds, site};
+use crate::expr::arbitrary;
 use crate::geometry::{Facet, Surface};
 
 /// With more facets than this in a cell, cuts that run on along them would cross each other in many slivers.
@@ -10,6 +11,8 @@ const FEW_FACETS: usize = 6;
 /// A cell at a curved facet reaches at most this many of the facet's widths beyond it, for a polynomial
 /// cannot follow what a much smaller hole does.
 const HALO: f64 = 1.5;
+/// So many points tell two quadrics apart.
+const QUADRIC_POINTS: usize = 10;
 
 /// A facet as a cut and the region in which it counts.
 pub struct Seam {
@@ -28,6 +31,29 @@ impl Seam {
     /// An instant.
     pub fn across(axis: usize, at: f64, whole: &Bounds) -> Self {
         Self { cut: Cut::Across(axis, at), region: Region::new(whole.with(axis, at, at), Vec::new()) }
+    }
+
+    /// Whether the two are on one surface.
+    pub fn lies_on(&self, other: &Self, resolution: f64) -> bool {
+        let own = self.region.bounds;
+        let agrees = |k: usize| {
+            let x = std::array::from_fn(|i| own.low[i] + (2.0 * arbitrary((k, i)) - 0.5) * own.width(i));
+            (self.cut.distance(&x).abs() - other.cut.distance(&x).abs()).abs() <= resolution
+        };
+        match (self.cut, other.cut) {
+            (Cut::Across(axis, at), Cut::Across(other, there)) => {
+                axis == other && (at - there).abs() <= resolution
+            }
+            (Cut::Along(_), Cut::Along(_)) => (0..QUADRIC_POINTS).all(agrees),
+            _ => false,
+        }
+    }
+
+    pub fn move_to(&mut self, cut: Cut) {
+        self.cut = cut;
+        if let Cut::Across(axis, at) = cut {
+            self.region.bounds = self.region.bounds.with(axis, at, at);
+        }
     }
 
     fn curved(&self) -> Option<&Surface> {

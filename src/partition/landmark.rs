@@ -13,6 +13,8 @@ pub struct Landmark {
     pub bounds: Bounds,
     /// Seams meet there. Otherwise it is a singular point of the data.
     pub is_corner: bool,
+    /// The domain takes up a right angle around it at most, which seldom makes a solution singular.
+    pub is_blunt: bool,
 }
 
 impl Landmark {
@@ -51,7 +53,7 @@ pub fn corners(seams: &[&Seam], whole: &Bounds, resolution: f64) -> Vec<Landmark
                 };
                 let is_on = |seam: &Seam| seam.region.holds(&x, resolution);
                 if is_on(a) && is_on(b) && !found.iter().any(is_same) {
-                    found.push(Landmark { bounds, is_corner: true });
+                    found.push(Landmark { bounds, is_corner: true, is_blunt: false });
                 }
             }
         }

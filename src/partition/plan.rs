@@ -1,12 +1,17 @@
 //! What a partition must follow.
 
+use std::f64::consts::TAU;
+
 use super::conform::Seam;
 use super::landmark::{Landmark, corners};
-use super::site::{Bounds, site};
+use super::site::{AXES, Bounds, site};
 use crate::geometry::{Domain, Facet, Point};
 
 /// The box that is cut reaches this share beyond the domain, so that every face comes from a cut.
 const MARGIN: f64 = 0.125;
+/// The angle at a corner is measured in so many directions, at this share of the domain's size.
+const RAYS: usize = 16;
+const NEARBY: f64 = 1e-7;
 
 pub struct Plan<'a> {
     pub domain: &'a Domain,
@@ -35,10 +40,19 @@ impl Plan<'_> {
         16.0 * self.domain.resolution()
     }
 
+    /// Those that coincide share the cut of the first, so the domain's own faces stay exact.
     pub(super) fn seams(&self) -> Vec<Seam> {
         let (domain, whole) = (self.domain, self.whole());
         let facets = [domain.facets(), domain.part_borders(), self.facets.clone()].concat();
-        facets.iter().map(|facet| Seam::new(facet, domain.dim(), &whole)).collect()
+        let mut seams: Vec<Seam> = Vec::new();
+        for facet in &facets {
+            let mut seam = Seam::new(facet, domain.dim(), &whole);
+            if let Some(earlier) = seams.iter().find(|earlier| seam.lies_on(earlier, self.resolution())) {
+                seam.move_to(earlier.cut);
+            }
+            seams.push(seam);
+        }
+        seams
     }
 
     pub(super) fn landmarks(&self, seams: &[Seam]) -> Vec<Landmark> {
@@ -46,12 +60,28 @@ impl Plan<'_> {
         let pole = |at: &Point| Landmark {
             bounds: (0..dim).fold(whole, |b, i| b.with(i, at[i], at[i])),
             is_corner: false,
+            is_blunt: false,
         };
         // The start may contradict the boundary data, or jump itself.
         let ends = self.instants.first().map(|&start| Seam::across(dim, start, &whole));
         let seams: Vec<&Seam> = seams.iter().chain(&ends).collect();
         let mut found = corners(&seams, &whole, self.resolution());
+        found.iter_mut().for_each(|corner| corner.is_blunt = self.opening(corner) <= 0.25);
         found.extend(self.poles.iter().map(pole));
         found
+    }
+
+    /// The share of a small circle around a corner that lies in the domain, and after the start.
+    fn opening(&self, corner: &Landmark) -> f64 {
+        let (dim, whole) = (self.domain.dim(), self.whole());
+        let is_inside = |&k: &usize| {
+            let (mut x, (sine, cosine)) =
+                (corner.bounds.centre(), (TAU * (k as f64 + 0.5) / RAYS as f64).sin_cos());
+            corner.fixed(AXES).zip([cosine, sine]).for_each(|(axis, share)| {
+                x[axis] += NEARBY * whole.width(if axis < dim { 0 } else { axis }) * share
+            });
+            self.domain.holds(&x) && x[dim] >= whole.low[dim]
+        };
+        (0..RAYS).filter(is_inside).count() as f64 / RAYS as f64
     }
 }

@@ -19,6 +19,8 @@ pub struct Wish {
     pub axes: [bool; AXES],
     /// Layers to lay around a corner or an edge that the cell touches. With none, it is just halved.
     pub layers: usize,
+    /// Whether the cell is known to hold a singularity, and not just suspected.
+    pub is_singular: bool,
 }
 
 impl Partition {
@@ -30,8 +32,11 @@ impl Partition {
                 && landmark.fixed(self.axes).any(|axis| wish.axes[axis])
                 && landmark.touches(&cell.region)
         };
-        let (landmarks, hull): (Vec<Landmark>, _) =
-            (self.landmarks.iter().filter(is_wanted).copied().collect(), cell.hull);
+        let mut landmarks: Vec<Landmark> = self.landmarks.iter().filter(is_wanted).copied().collect();
+        if !wish.is_singular || landmarks.iter().any(|landmark| !landmark.is_blunt) {
+            landmarks.retain(|landmark| !landmark.is_blunt);
+        }
+        let hull = cell.hull;
         let mut pieces = vec![node];
         for axis in (0..self.axes).filter(|&axis| wish.axes[axis]) {
             if !landmarks.iter().any(|landmark| landmark.fixed(self.axes).any(|fixed| fixed == axis)) {

@@ -29,7 +29,10 @@ fn refined(domain: &Domain) -> Partition {
     for _ in 0..2 {
         for node in partition.nodes() {
             if rng.random_bool(0.33) {
-                partition.refine(node, Wish { axes: rng.random(), layers: rng.random_range(0..2) });
+                partition.refine(
+                    node,
+                    Wish { axes: rng.random(), layers: rng.random_range(0..2), is_singular: true },
+                );
             }
         }
     }

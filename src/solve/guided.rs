@@ -84,6 +84,10 @@ impl Layout for Guided {
         (self.gave_up.is_none() && self.guide.is_solving()) || self.single.is_solving()
     }
 
+    fn is_waiting(&self) -> bool {
+        self.guide.is_waiting()
+    }
+
     fn solve(&mut self, events: &mut Vec<Event>) -> Result<(), Ending> {
         if self.single.is_solving() { self.single.solve(events) } else { self.run_guide(Subdomains::solve) }
     }

@@ -141,6 +141,10 @@ impl Layout for Relay {
         self.leg(self.course.turn).is_solving()
     }
 
+    fn is_waiting(&self) -> bool {
+        self.leg(self.course.turn).is_waiting()
+    }
+
     fn solve(&mut self, events: &mut Vec<Event>) -> Result<(), Ending> {
         self.run(events, |leg, events| leg.solve(events)).or_else(|ending| self.retire(ending, events))
     }

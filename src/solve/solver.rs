@@ -60,7 +60,7 @@ impl Solver {
         let (began, mut events) = (Instant::now(), std::mem::take(&mut self.pending));
         self.ending = self.advance(&mut events).err();
         match &self.ending {
-            None => self.spent.steps += 1,
+            None => self.spent.steps += u64::from(!self.layout.is_waiting()),
             Some(ending) if ending.status == Status::Failed => {}
             Some(_) => self.layout.flush(&mut events),
         }

@@ -14,12 +14,10 @@ use crate::partition::{AXES, Partition, Site};
 
 /// On the sum of what the subdomains are estimated to leave.
 const SAFETY: f64 = 1.5;
-/// Networks that differ by more than this have not begun to converge, and their difference bounds nothing.
-const MOST_DISAGREEMENT: f64 = 0.2;
 /// A point value's tolerance refers to at least this share of its field's size, as it may vanish by symmetry.
 const LEAST_SCALE: f64 = 1e-2;
 
-pub struct Round<'a> {
+pub struct Assessor<'a> {
     pub discrete: Discrete<'a>,
     pub partition: &'a Partition,
     pub state: &'a [f64],
@@ -28,7 +26,7 @@ pub struct Round<'a> {
     pub earlier: &'a Pieces,
 }
 
-impl Round<'_> {
+impl Assessor<'_> {
     pub fn assess(&self) -> Pieces {
         let (space, goals) = (self.discrete.space, &self.discrete.form.goals);
         let decays = self.decays();
@@ -52,6 +50,10 @@ impl Round<'_> {
                     .collect()
             };
             functions.extend(weights.iter().map(adjoint));
+            let unrest = |k: usize| {
+                self.weighted[k].unrest.get(i).unwrap_or(&[0.0; AXES]).map(|share| share * bars[k])
+            };
+            let part = |k: usize| left(i, k) + unrest(k).iter().sum::<f64>();
             let mut leaning = [0.0; AXES];
             for (weights, goal) in weights.iter().zip(&assessments) {
                 for &(k, weight) in weights {
@@ -60,6 +62,7 @@ impl Round<'_> {
                     let along = |axis: usize| {
                         decays[i][k].factor * self.weighted[k].leanings[i][axis]
                             + self.weighted[k].quadrature[i]
+                            + unrest(k)[axis]
                     };
                     (0..space.basis.axes)
                         .filter(|_| share.is_finite())
@@ -79,7 +82,7 @@ impl Round<'_> {
                 decays: decays[i].clone(),
                 shares: weights
                     .iter()
-                    .map(|weights| weights.iter().map(|&(k, weight)| weight.abs() * left(i, k)).sum())
+                    .map(|weights| weights.iter().map(|&(k, weight)| weight.abs() * part(k)).sum())
                     .collect(),
                 leaning,
             }
@@ -171,7 +174,7 @@ impl Round<'_> {
             Interval::new(weighted.value - reach, weighted.value + reach)
         });
         let bar = (range.high - value).max(value - range.low);
-        let agrees = weights.iter().all(|&(k, _)| self.weighted[k].disagreement <= MOST_DISAGREEMENT);
+        let agrees = weights.iter().all(|&(k, _)| self.weighted[k].unrest.is_empty());
         let bar = if stretch.is_some() && agrees && bar.is_finite() { bar } else { f64::MAX };
         let network_value = if smaller.is_finite() { smaller } else { value };
         let scale = total(&|k| self.scale(goal, &self.weighted[k]));

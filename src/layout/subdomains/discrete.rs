@@ -1,5 +1,7 @@
 //! The discrete equations at a state: their residual, the terms, and the derivatives of both.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use rayon::prelude::*;
 
 use super::element::nodes;
@@ -20,6 +22,8 @@ const MORE_NODES: usize = 3;
 pub struct Discrete<'a> {
     pub form: &'a Form,
     pub space: &'a Space,
+    /// Once set, nothing more is assembled, and every solve fails at once.
+    pub is_abandoned: &'a AtomicBool,
 }
 
 pub struct Evaluation {
@@ -95,7 +99,9 @@ impl Discrete<'_> {
             let is_term = matches!(kernel.targets[0], Target::Term(_));
             Local::new(self.space, kernel, patch, &patch.rule).integrate(state, needs_jacobian || is_term)
         };
-        for batch in self.space.patches.chunks(BATCH) {
+        for batch in
+            self.space.patches.chunks(BATCH).take_while(|_| !self.is_abandoned.load(Ordering::Relaxed))
+        {
             for Sums { vectors, terms, blocks } in batch.par_iter().map(integrate).collect::<Vec<_>>() {
                 for (vector, start, values) in vectors {
                     let into = match (vector, &mut jacobian) {

@@ -18,7 +18,7 @@ pub fn degree(axes: usize, tolerance: f64) -> usize {
     let (degree, least, most) = match axes {
         1 => (4.0 + digits, 6.0, 14.0),
         2 => (2.5 + 0.7 * digits, 4.0, 10.0),
-        3 => (2.0 + 0.6 * digits, 4.0, 7.0),
+        3 => (3.4 + 0.6 * digits, 5.0, 7.0),
         _ => (2.0 + 0.5 * digits, 4.0, 5.0),
     };
     degree.round().clamp(least, most) as usize
@@ -35,12 +35,7 @@ pub fn plan<'a>(problem: &'a Problem, form: &Form) -> Plan<'a> {
     }
     let sources = system.balances.iter().flat_map(|balance| &balance.poles).map(|(at, _)| point(&site(at)));
     let poles: Vec<Point> = seams[0].poles.iter().copied().chain(sources).collect();
-    let mut instants: Vec<f64> = system.time.iter().flat_map(|time| time.span).collect();
-    instants
-        .extend(problem.goals.iter().chain(&system.requirements).flat_map(|goal| goal.times.as_flattened()));
-    instants.sort_by(f64::total_cmp);
-    instants.dedup();
-    Plan { domain, facets, poles, periodic: system.periodic.clone(), instants }
+    Plan { domain, facets, poles, periodic: system.periodic.clone(), instants: problem.instants() }
 }
 
 /// `None` where it would have more than the most subdomains.

@@ -6,8 +6,9 @@ use faer::Mat;
 use faer::linalg::solvers::Solve;
 
 use super::jacobian::{Jacobian, add_product};
+use super::order::Part;
 use super::space::Space;
-use super::sparse::{Breakdown, Part, Sparse};
+use super::sparse::{Breakdown, Sparse};
 use crate::partition::dot;
 
 pub struct Inverse {

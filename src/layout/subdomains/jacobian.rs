@@ -1,6 +1,7 @@
 //! The derivative of the discrete equations: dense blocks between neighbours, and a border for the numbers.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 
 use faer::Mat;
 
@@ -29,7 +30,13 @@ impl Jacobian {
         let [(row, test), (column, trial)] = place;
         let zeros = || Mat::zeros(space.of_element(row).len(), space.of_element(column).len());
         let (height, width) = block.shape();
-        let sum = self.blocks[column].entry(row).or_insert_with(zeros);
+        let sum = match self.blocks[column].entry(row) {
+            Entry::Vacant(place) if space.fields == 1 => {
+                place.insert(block);
+                return;
+            }
+            entry => entry.or_insert_with(zeros),
+        };
         for j in 0..width {
             let into = &mut sum.col_as_slice_mut(trial * width + j)[test * height..];
             into.iter_mut().zip(block.col_as_slice(j)).for_each(|(sum, entry)| *sum += entry);

@@ -71,5 +71,5 @@ fn wish(piece: &Piece, axes: usize, excess: f64) -> Wish {
             .ceil()
             .clamp(1.0, if measured.is_nan() { 2.0 } else { MOST_LAYERS }),
     };
-    Wish { axes, layers: layers as usize }
+    Wish { axes, layers: layers as usize, is_singular: !measured.is_nan() }
 }

@@ -82,7 +82,7 @@ fn weigh(discrete: Discrete, spectrum: Spectrum, wanted: usize, state: &[f64]) -
     let (mut weighted, mode) = (Weighted::new(discrete, EIGENVALUE), &modes[wanted].1);
     for k in (0..modes.len()).filter(is_rival) {
         weighted.add_indicators(space, &gaps[k], &modes[k].1, 1.0);
-        weighted.disagreement = weighted.disagreement.max(gaps[k].share(space, &modes[k].1));
+        weighted.add_unrest(space, &gaps[k], &modes[k].1);
     }
     // The state is a multiple of the mode, and the adjoint z has −zᵀ M u = 1.
     let multiple = dot(state, mode) / dot(mode, mode);

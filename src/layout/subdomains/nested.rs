@@ -14,6 +14,8 @@ use crate::partition::{AXES, dot};
 
 /// Two rules that both miss a singularity can differ by this much less than they err.
 const QUADRATURE_MARGIN: f64 = 4.0;
+/// Networks that differ by more than this have not begun to converge, and their difference bounds nothing.
+const MOST_DISAGREEMENT: f64 = 0.2;
 /// Of a sum, relative to its terms.
 const ROUND_OFF: f64 = 64.0 * f64::EPSILON;
 
@@ -41,8 +43,9 @@ pub struct Weighted {
     pub quadrature: Vec<f64>,
     /// What no smaller subdomains would mend.
     pub round_off: f64,
-    /// The share by which the two networks differ, in the solution or the adjoint.
-    pub disagreement: f64,
+    /// Where the two networks differ too much in the solution or the adjoint for a bar: for each element and
+    /// axis, its share in that difference. Otherwise empty.
+    pub unrest: Vec<[f64; AXES]>,
 }
 
 /// A solution of the equations or of their transpose, less that by the smaller network.
@@ -84,7 +87,7 @@ impl Gap {
     }
 
     /// Relative to the solution.
-    pub fn share(&self, space: &Space, solution: &[f64]) -> f64 {
+    fn share(&self, space: &Space, solution: &[f64]) -> f64 {
         let size = |vector: &[f64]| (0..space.fields).map(|field| space.size(vector, field)).sum::<f64>();
         size(&self.difference) / size(solution).max(f64::MIN_POSITIVE)
     }
@@ -128,7 +131,7 @@ impl Weighted {
             leanings: vec![[0.0; AXES]; count],
             quadrature: vec![0.0; count],
             round_off: 0.0,
-            disagreement: 0.0,
+            unrest: Vec::new(),
         }
     }
 
@@ -156,6 +159,22 @@ impl Weighted {
     pub fn add_quadrature(&mut self, element: usize, change: f64) {
         self.value += change;
         self.quadrature[element] += QUADRATURE_MARGIN * change.abs();
+    }
+
+    /// Notes where a solution is unresolved, if it is. The indicators miss that where the other factor is exact.
+    pub fn add_unrest(&mut self, space: &Space, gap: &Gap, solution: &[f64]) {
+        if gap.share(space, solution) <= MOST_DISAGREEMENT {
+            return;
+        }
+        let own: Vec<[f64; AXES]> =
+            space.own().map(|element| gap.leaning(space, element, solution)).collect();
+        let total = own.as_flattened().iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        self.unrest.resize(own.len(), [0.0; AXES]);
+        self.unrest
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(own.as_flattened())
+            .for_each(|(sum, own)| *sum += own / total);
     }
 
     /// A share of the moduli of a residual's terms.

@@ -26,14 +26,14 @@ struct Solved {
 }
 
 pub fn solve_and_weigh(whole: Discrete, solve: Solve, quantities: &[Quantity]) -> Result<Weighing, Setback> {
-    let (Discrete { form, space }, size) = (whole, whole.size());
+    let (Discrete { form, space, .. }, size) = (whole, whole.size());
     let count = if form.numbers == 0 { space.stages.len() } else { 1 };
     let slab = |k: usize| if count == 1 { Cow::Borrowed(space) } else { Cow::Owned(space.slab(k)) };
     let (mut state, mut primal) = (vec![0.0; size], Gap::new(size, false));
     let (mut kept, mut entries) = (Vec::new(), 0);
     for k in 0..count {
         let slab = &*slab(k);
-        let (discrete, own) = (Discrete { form, space: slab }, &mut state[places(slab, form.numbers)]);
+        let (discrete, own) = (Discrete { space: slab, ..whole }, &mut state[places(slab, form.numbers)]);
         let solved = Solved::new(discrete, solve(discrete, own))?;
         own.copy_from_slice(&solved.at.state);
         primal.extend(slab, &solved.at.jacobian, &solved.smaller, own);
@@ -45,7 +45,7 @@ pub fn solve_and_weigh(whole: Discrete, solve: Solve, quantities: &[Quantity]) -
     let mut duals: Vec<Gap> = quantities.iter().map(|_| Gap::new(size, true)).collect();
     for (k, solved) in kept.into_iter().enumerate().rev() {
         let slab = &*slab(k);
-        let discrete = Discrete { form, space: slab };
+        let discrete = Discrete { space: slab, ..whole };
         let again = || {
             Solved::new(
                 discrete,
@@ -60,7 +60,8 @@ pub fn solve_and_weigh(whole: Discrete, solve: Solve, quantities: &[Quantity]) -
         weighted.eta = primal.weighted(space, &adjoint);
         weighted.add_indicators(space, &primal, &adjoint, 0.5);
         weighted.add_indicators(space, &dual, &state, 0.5);
-        weighted.disagreement = primal.share(space, &state).max(dual.share(space, &adjoint));
+        weighted.add_unrest(space, &primal, &state);
+        weighted.add_unrest(space, &dual, &adjoint);
     }
     Ok(Weighing { state, quantities: all })
 }

@@ -1,25 +1,19 @@
-//! The layout's rounds: divide, solve, weigh.
+//! The layout: a chain of rounds. Each runs on threads of its own, so that a run can end in the middle of one.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
+use std::thread::JoinHandle;
+use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::assess::Round;
 use super::basis::Basis;
-use super::discrete::Discrete;
 use super::first::{self, MOST_SUBDOMAINS};
 use super::form::Form;
-use super::functional::Quantity;
-use super::mark::mark;
-use super::materials::Materials;
-use super::modes::solve_and_weigh_mode;
-use super::nested::Weighing;
-use super::newton::Failure;
-use super::passes::{Setback, solve_and_weigh};
 use super::pieces::Pieces;
+use super::round::{Round, Task};
 use super::space::Space;
-use super::sparse::Breakdown;
-use super::start;
 use super::stop::Stop;
 use crate::layout::{Account, Answer, Ending, Event, Layout, Row, Status};
 use crate::partition::{Partition, Tree, outline};
@@ -28,18 +22,16 @@ use crate::settings::Settings;
 
 /// What a run without a tolerance aims at.
 const FINEST_TOLERANCE: f64 = 1e-12;
-/// A nonlinear equation that finds no solution gets finer subdomains, up to about this many unknowns.
-const MOST_RETRIED: usize = 3_000;
+/// How long the loop waits for a round, before it looks at its budget again.
+const PATIENCE: Duration = Duration::from_millis(100);
 
 pub struct Subdomains {
-    problem: Problem,
-    form: Form,
-    tolerance: f64,
+    task: Arc<Task>,
     threads: Arc<ThreadPool>,
-    partition: Partition,
-    /// Of the last round, whose elements the next one takes over.
-    space: Option<Space>,
-    pieces: Pieces,
+    last: Arc<Round>,
+    /// The next round, and what hangs up when that is done.
+    running: Option<(JoinHandle<Result<Round, Stop>>, Receiver<()>)>,
+    is_due: bool,
     is_logged: bool,
     stop: Option<Stop>,
 }
@@ -47,19 +39,17 @@ pub struct Subdomains {
 impl Subdomains {
     /// Fails, with the cause, where the domain is too intricate.
     pub fn new(problem: &Problem, settings: &Settings, threads: usize) -> Result<Self, String> {
-        let (form, dim) = (Form::new(problem), problem.dim());
-        let axes = dim + usize::from(problem.system.time.is_some());
-        let partition = first::partition(problem, &form).ok_or_else(|| {
-            format!(
-                "the domain and its data are too intricate: they need more than the limit of {} subdomains",
-                MOST_SUBDOMAINS[axes - 1]
-            )
+        let (task, axes) =
+            (task(problem, settings), problem.dim() + usize::from(problem.system.time.is_some()));
+        let partition = first::partition(problem, &task.form).ok_or_else(|| {
+            let limit = MOST_SUBDOMAINS[axes - 1];
+            format!("the domain and its data are too intricate: they need more than the limit of {limit} subdomains")
         })?;
         let pieces = Pieces {
-            dim,
-            basis: Basis::new(axes, first::degree(axes, settings.tolerance.unwrap_or(FINEST_TOLERANCE))),
-            fields: form.fields,
-            goal_count: form.goals.len(),
+            dim: problem.dim(),
+            basis: Basis::new(axes, first::degree(axes, task.tolerance)),
+            fields: task.form.fields,
+            goal_count: task.form.goals.len(),
             end: problem.system.time.as_ref().map_or(0.0, |time| time.span[1]),
             slack: 16.0 * problem.domain.resolution(),
             tree: Tree::default(),
@@ -70,7 +60,7 @@ impl Subdomains {
             is_due: true,
             edges: Vec::new(),
         };
-        Self::with(problem, form, settings, threads, partition, pieces)
+        Self::after(task, threads, Round { partition, space: None, pieces })
     }
 
     pub fn restore(
@@ -82,148 +72,60 @@ impl Subdomains {
         if pieces.rounds == 0 {
             return Self::new(problem, settings, threads);
         }
-        let form = Form::new(problem);
+        let task = task(problem, settings);
+        let (form, quantities) = (&task.form, task.quantities().len());
         let shape = (problem.dim(), form.fields, form.goals.len(), form.numbers);
         let fits = |partition: &Partition| {
             (pieces.dim, pieces.fields, pieces.goal_count, pieces.numbers.len()) == shape
                 && partition.axes == pieces.basis.axes
                 && partition.cells().keys().eq(pieces.pieces.keys())
-                && pieces.pieces.values().all(|piece| piece.decays.len() == quantities(&form).len())
+                && pieces.pieces.values().all(|piece| piece.decays.len() == quantities)
         };
-        let partition = Partition::replay(&first::plan(problem, &form), &pieces.tree).filter(fits);
-        Self::with(
-            problem,
-            form,
-            settings,
-            threads,
-            partition.ok_or("the saved subdomains do not belong to the script's problem")?,
-            pieces,
-        )
+        let partition = Partition::replay(&first::plan(problem, form), &pieces.tree).filter(fits);
+        let partition = partition.ok_or("the saved subdomains do not belong to the script's problem")?;
+        Self::after(task, threads, Round { partition, space: None, pieces })
     }
 
-    fn with(
-        problem: &Problem,
-        form: Form,
-        settings: &Settings,
-        threads: usize,
-        partition: Partition,
-        pieces: Pieces,
-    ) -> Result<Self, String> {
-        let threads = Arc::new(
-            ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| cause.to_string())?,
-        );
-        let tolerance = settings.tolerance.unwrap_or(FINEST_TOLERANCE);
+    fn after(task: Task, threads: usize, last: Round) -> Result<Self, String> {
+        let threads =
+            ThreadPoolBuilder::new().num_threads(threads).build().map_err(|cause| cause.to_string())?;
+        let is_due = last.pieces.is_due;
         Ok(Self {
-            problem: problem.clone(),
-            form,
-            tolerance,
-            threads,
-            partition,
-            space: None,
-            pieces,
+            task: task.into(),
+            threads: threads.into(),
+            last: last.into(),
+            running: None,
+            is_due,
             is_logged: true,
             stop: None,
         })
     }
 
-    /// Changes nothing unless it succeeds.
-    fn round(&mut self) -> Result<(), Stop> {
-        let mut partition = self.partition.clone();
-        if self.pieces.rounds > 0 {
-            let marked = mark(&self.pieces, self.tolerance);
-            let divided: Vec<bool> =
-                marked.iter().map(|&(node, wish)| partition.refine(node, wish)).collect();
-            if !divided[0] {
-                return Err(Stop::TooFine(partition.cells()[&marked[0].0].witness));
-            }
-            partition.complete_slabs();
-        }
-        loop {
-            if partition.cells().len() > MOST_SUBDOMAINS[partition.axes - 1] {
-                return Err(Stop::TooMany(MOST_SUBDOMAINS[partition.axes - 1]));
-            }
-            let space = Space::new(
-                &self.form,
-                &self.problem.domain,
-                &partition,
-                self.pieces.basis.degree,
-                self.space.as_ref(),
-            );
-            let space = space.map_err(Stop::Unplaced)?;
-            match self.solve_on(&partition, &space) {
-                Ok(pieces) => {
-                    (self.partition, self.space, self.pieces) = (partition, Some(space), pieces);
-                    return Ok(());
-                }
-                Err((failure, _))
-                    if failure != Failure::Linear(Breakdown::TooLarge) && space.unknowns() < MOST_RETRIED =>
-                {
-                    (0..partition.axes).for_each(|axis| {
-                        partition.nodes().into_iter().for_each(|node| drop(partition.halve(node, axis)))
-                    });
-                }
-                Err((failure, instant)) => return Err(Stop::Unsolved(failure, instant)),
-            }
-        }
-    }
-
-    fn solve_on(&self, partition: &Partition, space: &Space) -> Result<Pieces, Setback> {
-        let t0 = std::time::Instant::now();
-        let (discrete, earlier) = (Discrete { form: &self.form, space }, &self.pieces);
-        let (last, quantities) = (Some(earlier).filter(|earlier| earlier.rounds > 0), quantities(&self.form));
-        let Weighing { state, quantities: weighted } = match self.form.eigenvalue {
-            Some(wanted) => solve_and_weigh_mode(discrete, wanted, &quantities)?,
-            None => solve_and_weigh(
-                discrete,
-                &|slab, known| start::solve(slab, &self.problem, last, known),
-                &quantities,
-            )?,
+    fn begin(&self) -> (JoinHandle<Result<Round, Stop>>, Receiver<()>) {
+        let (task, threads, last, (line, hung_up)) =
+            (self.task.clone(), self.threads.clone(), self.last.clone(), channel());
+        let work = move || {
+            let _line = line;
+            threads.install(|| last.next(&task))
         };
-        let t1 = t0.elapsed();
-        let materials = Materials::new(&self.problem, &self.form, partition, space);
-        let pieces =
-            Round { discrete, partition, state: &state, weighted: &weighted, materials, earlier }.assess();
-        if std::env::var("TRACE").is_ok() {
-            eprint!(
-                "{:2} {:5} cells {:3} slabs {:.2?} {:.2?}",
-                pieces.rounds,
-                space.elements.len(),
-                space.stages.len(),
-                t1,
-                t0.elapsed() - t1
-            );
-            for g in &pieces.goals {
-                eprint!(
-                    " | {:.11e} bar {:.1e} tent {:.1e} eta {:.1e} ro {:.0e}",
-                    g.estimate.value(),
-                    g.estimate.relative(),
-                    g.tentative_bar / g.estimate.scale,
-                    g.estimate.eta / g.estimate.scale,
-                    g.round_off / g.estimate.scale
-                );
-            }
-            eprintln!(
-                " quad {:.0e} dis {:.0e}",
-                weighted[0].quadrature.iter().sum::<f64>() / weighted[0].value,
-                weighted[0].disagreement
-            );
-        }
-        let is_finite =
-            pieces.goals.iter().all(|goal| (goal.estimate.value() + goal.estimate.scale).is_finite());
-        if is_finite { Ok(pieces) } else { Err((Failure::NotFinite, None)) }
+        (std::thread::spawn(work), hung_up)
     }
 
     fn end(&mut self, stop: Stop) -> Ending {
         self.stop = Some(stop);
-        Ending::new(Status::NotConverged, stop.reason(self.pieces.basis.axes))
+        Ending::new(Status::NotConverged, stop.reason(self.last.pieces.basis.axes))
     }
 }
 
-/// Those of all goals, ascending.
-fn quantities(form: &Form) -> Vec<Quantity> {
-    let all: std::collections::BTreeSet<Quantity> =
-        form.goals.iter().flat_map(|goal| goal.quantities.iter().copied()).collect();
-    all.into_iter().collect()
+fn task(problem: &Problem, settings: &Settings) -> Task {
+    let tolerance = settings.tolerance.unwrap_or(FINEST_TOLERANCE);
+    Task { problem: problem.clone(), form: Form::new(problem), tolerance, is_abandoned: false.into() }
+}
+
+impl Drop for Subdomains {
+    fn drop(&mut self) {
+        self.task.is_abandoned.store(true, Ordering::Relaxed);
+    }
 }
 
 impl Layout for Subdomains {
@@ -231,64 +133,73 @@ impl Layout for Subdomains {
     type Solution = Pieces;
 
     fn is_solving(&self) -> bool {
-        self.pieces.is_due
+        self.is_due
+    }
+
+    fn is_waiting(&self) -> bool {
+        self.running.is_some()
     }
 
     fn solve(&mut self, _: &mut Vec<Event>) -> Result<(), Ending> {
-        self.threads.clone().install(|| self.round()).map_err(|stop| self.end(stop))?;
-        self.is_logged = false;
+        let (worker, hung_up) = self.running.take().unwrap_or_else(|| self.begin());
+        if hung_up.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
+            self.running = Some((worker, hung_up));
+            return Ok(());
+        }
+        let round = worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        (self.last, self.is_due, self.is_logged) =
+            (round.map_err(|stop| self.end(stop))?.into(), false, false);
         Ok(())
     }
 
     fn estimate(&mut self, events: &mut Vec<Event>) -> Result<(), Ending> {
         if !std::mem::replace(&mut self.is_logged, true) {
-            let unknowns = self.space.as_ref().map_or(0, Space::unknowns);
-            let goals = self.problem.goals.iter().zip(&self.pieces.goals);
-            let rows = goals.map(|(goal, assessed)| {
-                Row::new(&goal.name, self.pieces.rounds, unknowns, &assessed.estimate)
-            });
+            let (pieces, unknowns) = (&self.last.pieces, self.last.space.as_ref().map_or(0, Space::unknowns));
+            let goals = self.task.problem.goals.iter().zip(&pieces.goals);
+            let rows = goals
+                .map(|(goal, assessed)| Row::new(&goal.name, pieces.rounds, unknowns, &assessed.estimate));
             events.push(Event::Logged(rows.collect()));
         }
         Ok(())
     }
 
     fn improve(&mut self, _: &mut Vec<Event>) -> Result<(), Ending> {
-        let mut open = self.pieces.goals.iter().filter(|goal| goal.estimate.relative() > self.tolerance);
+        let mut open =
+            self.last.pieces.goals.iter().filter(|goal| goal.estimate.relative() > self.task.tolerance);
         if open.all(|goal| goal.estimate.bar < 2.0 * goal.round_off) {
             return Err(self.end(Stop::RoundOff));
         }
-        self.pieces.is_due = true;
+        self.is_due = true;
         Ok(())
     }
 
     fn answer(&self) -> Answer {
-        let mut goals: Vec<_> = self.pieces.goals.iter().map(|goal| goal.estimate).collect();
-        if self.stop.is_some_and(|stop| stop.voids_the_bar(&self.pieces)) {
+        let pieces = &self.last.pieces;
+        let mut goals: Vec<_> = pieces.goals.iter().map(|goal| goal.estimate).collect();
+        if self.stop.is_some_and(|stop| stop.voids_the_bar(pieces)) {
             goals.iter_mut().for_each(|goal| goal.bar = f64::MAX);
         }
-        Answer { epochs: self.pieces.rounds, goals }
+        Answer { epochs: pieces.rounds, goals }
     }
 
     fn account(&self, status: Status) -> Account {
-        let chosen = [("subdomains", self.pieces.count()), ("degree", self.pieces.basis.degree)];
+        let pieces = &self.last.pieces;
+        let chosen = [("subdomains", pieces.count()), ("degree", pieces.basis.degree)];
         Account {
             advice: (status == Status::NotConverged).then(|| Stop::advice(self.stop, &self.answer())),
-            kept_epoch: Some(self.pieces.rounds).filter(|&rounds| rounds > 0),
+            kept_epoch: Some(pieces.rounds).filter(|&rounds| rounds > 0),
             chosen: chosen.map(|(name, value)| (name.into(), value.to_string())).into(),
             indicator_indices: Vec::new(),
         }
     }
 
     fn solution(&self) -> Pieces {
-        let edges = if self.pieces.dim == 2 && self.pieces.rounds > 0 {
-            outline(&self.partition)
-        } else {
-            Vec::new()
-        };
-        Pieces { edges, ..self.pieces.clone() }
+        let Round { partition, pieces, .. } = &*self.last;
+        let edges = if pieces.dim == 2 && pieces.rounds > 0 { outline(partition) } else { Vec::new() };
+        Pieces { edges, ..pieces.clone() }
     }
 
     fn state(&self) -> Pieces {
-        self.pieces.clone()
+        Pieces { is_due: self.is_due, ..self.last.pieces.clone() }
     }
 }

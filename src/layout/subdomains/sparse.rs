@@ -1,24 +1,18 @@
-//! A sparse factorisation of the blocks of some elements, by faer.
-
-use std::ops::Range;
+//! A sparse factorisation of the blocks of some elements: faer's Cholesky where that exists, and else LU.
 
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::linalg::solvers::Solve;
 use faer::sparse::linalg::cholesky::{
     CholeskySymbolicParams, LltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
 };
-use faer::sparse::linalg::solvers::Lu;
-use faer::sparse::linalg::{SupernodalThreshold, amd};
+use faer::sparse::linalg::{SupernodalThreshold, SymbolicSupernodalParams};
 use faer::sparse::{SparseColMat, SymbolicSparseColMat};
 use faer::{Conj, Mat, Par, Side};
 
-use super::jacobian::Jacobian;
-use super::space::Space;
+use super::fronts::Fronts;
+use super::order::{Order, Part};
 
-/// The most entries of a triangular factor, which are 2 GB.
+/// The most entries of the factors, which are 2 GB.
 pub const MOST_ENTRIES: usize = 250_000_000;
-/// With pivoting, LU has about this many entries for each that Cholesky's factor would have.
-const LU_FILL: usize = 5;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Breakdown {
@@ -27,7 +21,7 @@ pub enum Breakdown {
 }
 
 pub struct Sparse {
-    /// The unknowns in the order of elimination, each with the factor that makes its diagonal entry about 1.
+    /// In the order of elimination, each with its scale.
     unknowns: Vec<(usize, f64)>,
     factors: Factors,
     pub entries: usize,
@@ -35,18 +29,7 @@ pub struct Sparse {
 
 enum Factors {
     Cholesky(SymbolicCholesky<u32>, Vec<f64>),
-    Lu(Box<Lu<u32, f64>>),
-}
-
-/// What is factorised.
-pub struct Part<'a> {
-    pub space: &'a Space,
-    pub jacobian: &'a Jacobian,
-    pub elements: Range<usize>,
-    /// The functions of the smaller network alone.
-    pub is_low: bool,
-    /// Added to the diagonal entries of some unknowns.
-    pub pins: &'a [(usize, f64)],
+    Lu(Fronts),
 }
 
 impl Sparse {
@@ -54,19 +37,15 @@ impl Sparse {
         if is_symmetric && let Some(sparse) = Self::definite(part)? {
             return Ok(sparse);
         }
-        let order = Order::new(part)?;
-        let entries = Some(LU_FILL * order.entries)
-            .filter(|&entries| entries <= MOST_ENTRIES)
-            .ok_or(Breakdown::TooLarge)?;
-        let lu = order.matrix(part, false).sp_lu().map_err(|_| Breakdown::Singular)?;
-        Ok(Self { unknowns: order.unknowns, factors: Factors::Lu(Box::new(lu)), entries })
+        let (order, entries) = ordered(part, 2)?;
+        Ok(Self { factors: Factors::Lu(Fronts::new(part, &order)), unknowns: order.unknowns, entries })
     }
 
     /// `None` unless a symmetric part is positive definite.
     pub fn definite(part: &Part) -> Result<Option<Self>, Breakdown> {
-        let order = Order::new(part)?;
-        let factors = cholesky(&order.matrix(part, true))?;
-        Ok(factors.map(|factors| Self { unknowns: order.unknowns, factors, entries: order.entries }))
+        let (order, entries) = ordered(part, 1)?;
+        let factors = cholesky(&lower_triangle(part, &order))?;
+        Ok(factors.map(|factors| Self { unknowns: order.unknowns, factors, entries }))
     }
 
     /// Writes its unknowns of the solution.
@@ -76,15 +55,10 @@ impl Sparse {
         match &self.factors {
             Factors::Cholesky(symbolic, values) => {
                 let mut memory = MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
-                LltRef::new(symbolic, values).solve_in_place_with_conj(
-                    Conj::No,
-                    x.as_mut(),
-                    Par::Seq,
-                    MemStack::new(&mut memory),
-                );
+                let factor = LltRef::new(symbolic, values);
+                factor.solve_in_place_with_conj(Conj::No, x.as_mut(), Par::Seq, MemStack::new(&mut memory));
             }
-            Factors::Lu(lu) if transposed => lu.solve_transpose_in_place(&mut x),
-            Factors::Lu(lu) => lu.solve_in_place(&mut x),
+            Factors::Lu(fronts) => fronts.solve(&mut x, transposed),
         }
         self.unknowns
             .iter()
@@ -93,117 +67,55 @@ impl Sparse {
     }
 }
 
-/// `None` unless the matrix, of which the upper triangle is given, is positive definite.
-fn cholesky(upper: &SparseColMat<u32, f64>) -> Result<Option<Factors>, Breakdown> {
+/// With the entries of so many triangular factors.
+fn ordered(part: &Part, factors: usize) -> Result<(Order, usize), Breakdown> {
+    let order = Order::new(part).ok_or(Breakdown::Singular)?;
+    let entries = factors * order.entries();
+    if entries <= MOST_ENTRIES { Ok((order, entries)) } else { Err(Breakdown::TooLarge) }
+}
+
+fn lower_triangle(part: &Part, order: &Order) -> SparseColMat<u32, f64> {
+    let (mut starts, mut rows, mut values) = (vec![0], Vec::new(), Vec::new());
+    for column in 0..part.elements.len() {
+        let below = order.rows(part, column).into_iter().filter(|&row| row >= column);
+        let blocks: Vec<_> = below
+            .filter_map(|row| Some((order.places(row..row + 1), order.block(part, [row, column])?)))
+            .collect();
+        for (j, diagonal) in order.places(column..column + 1).enumerate() {
+            for (places, block) in &blocks {
+                let first = places.start.max(diagonal);
+                values.extend_from_slice(&block.col_as_slice(j)[first - places.start..]);
+                rows.extend(first as u32..places.end as u32);
+            }
+            starts.push(rows.len() as u32);
+        }
+    }
+    let size = order.unknowns.len();
+    SparseColMat::new(SymbolicSparseColMat::new_checked(size, size, starts, None, rows), values)
+}
+
+/// `None` unless the matrix is positive definite.
+fn cholesky(lower: &SparseColMat<u32, f64>) -> Result<Option<Factors>, Breakdown> {
     let params = CholeskySymbolicParams {
         supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
+        supernodal_params: SymbolicSupernodalParams { relax: None },
         ..Default::default()
     };
     let symbolic =
-        factorize_symbolic_cholesky(upper.symbolic(), Side::Upper, SymmetricOrdering::Identity, params);
-    let symbolic =
-        symbolic.ok().filter(|symbolic| symbolic.len_val() <= MOST_ENTRIES).ok_or(Breakdown::TooLarge)?;
+        factorize_symbolic_cholesky(lower.symbolic(), Side::Lower, SymmetricOrdering::Identity, params);
+    let symbolic = symbolic.map_err(|_| Breakdown::TooLarge)?;
     let (mut values, threads) = (vec![0.0; symbolic.len_val()], Par::rayon(0));
     let mut memory =
         MemBuffer::new(symbolic.factorize_numeric_llt_scratch::<f64>(threads, Default::default()));
-    let stack = MemStack::new(&mut memory);
+    let (stack, plain) = (MemStack::new(&mut memory), Default::default());
     let done = symbolic.factorize_numeric_llt(
         &mut values,
-        upper.as_ref(),
-        Side::Upper,
-        Default::default(),
+        lower.as_ref(),
+        Side::Lower,
+        plain,
         threads,
         stack,
         Default::default(),
     );
     Ok(done.is_ok().then_some(()).map(|()| Factors::Cholesky(symbolic, values)))
-}
-
-/// An order of elimination that keeps each element's unknowns together.
-struct Order {
-    elements: Vec<usize>,
-    /// For each of the part's elements, the places of its unknowns in the order.
-    places: Vec<Range<usize>>,
-    unknowns: Vec<(usize, f64)>,
-    /// About those of Cholesky's factor.
-    entries: usize,
-}
-
-impl Order {
-    fn new(part: &Part) -> Result<Self, Breakdown> {
-        let (first, count) = (part.elements.start, part.elements.len());
-        let (mut starts, mut rows) = (vec![0], Vec::new());
-        for element in part.elements.clone() {
-            rows.extend(
-                part.jacobian.blocks[element].range(part.elements.clone()).map(|(row, _)| row - first),
-            );
-            starts.push(rows.len());
-        }
-        let graph = SymbolicSparseColMat::new_checked(count, count, starts, None, rows);
-        let (mut elements, mut inverse) = (vec![0; count], vec![0; count]);
-        let mut memory = MemBuffer::new(amd::order_scratch::<usize>(count, graph.compute_nnz()));
-        let work = amd::order(
-            &mut elements,
-            &mut inverse,
-            graph.as_ref(),
-            Default::default(),
-            MemStack::new(&mut memory),
-        );
-        let blocks = work.map_err(|_| Breakdown::TooLarge)?.n_div as usize + count;
-
-        let (mut places, mut unknowns) = (vec![0..0; count], Vec::new());
-        for &k in &elements {
-            let (element, start) = (first + k, unknowns.len());
-            let own = part.jacobian.blocks[element].get(&element).ok_or(Breakdown::Singular)?;
-            // A diagonal entry can vanish, as a pressure's may, and is then no measure of its column.
-            let scale = |j: usize| own[(j, j)].abs().max(1e-8 * own.col(j).norm_max()).sqrt().recip();
-            let kept = part
-                .space
-                .functions(element)
-                .enumerate()
-                .filter(|(_, (_, function))| !part.is_low || part.space.basis.is_low(*function));
-            unknowns.extend(
-                kept.map(|(j, (unknown, _))| {
-                    (unknown, Some(scale(j)).filter(|s| s.is_finite()).unwrap_or(1.0))
-                }),
-            );
-            places[k] = start..unknowns.len();
-        }
-        let entries = blocks * (unknowns.len() / count).pow(2);
-        if entries > MOST_ENTRIES {
-            return Err(Breakdown::TooLarge);
-        }
-        Ok(Self { elements, places, unknowns, entries })
-    }
-
-    fn matrix(&self, part: &Part, upper_only: bool) -> SparseColMat<u32, f64> {
-        let (first, size) = (part.elements.start, self.unknowns.len());
-        let (mut starts, mut rows, mut values) = (vec![0], Vec::new(), Vec::new());
-        for &k in &self.elements {
-            let blocks = part.jacobian.blocks[first + k].range(part.elements.clone());
-            let mut blocks: Vec<_> = blocks
-                .map(|(&row, block)| (&self.places[row - first], part.space.of_element(row).start, block))
-                .collect();
-            blocks.sort_by_key(|(places, ..)| places.start);
-            for j in self.places[k].clone() {
-                let ((unknown, scale), end) = (self.unknowns[j], if upper_only { j + 1 } else { size });
-                for (places, corner, block) in &blocks {
-                    let column = block.col_as_slice(unknown - part.space.of_element(first + k).start);
-                    let places = places.start.min(end)..places.end.min(end);
-                    values.extend(
-                        self.unknowns[places.clone()]
-                            .iter()
-                            .map(|(row, factor)| column[row - corner] * factor * scale),
-                    );
-                    rows.extend(places.start as u32..places.end as u32);
-                }
-                for (_, pin) in part.pins.iter().filter(|pin| pin.0 == unknown) {
-                    let diagonal = rows.iter().rposition(|&row| row as usize == j).unwrap_or(0);
-                    values[diagonal] += pin * scale * scale;
-                }
-                starts.push(rows.len() as u32);
-            }
-        }
-        SparseColMat::new(SymbolicSparseColMat::new_checked(size, size, starts, None, rows), values)
-    }
 }
