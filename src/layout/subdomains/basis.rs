@@ -16,6 +16,8 @@ const ASLANT: f64 = 0.3;
 pub struct Basis {
     pub degree: usize,
     pub axes: usize,
+    /// The last axis, which is time, has that degree all to itself. Waves are stable only so.
+    pub is_product: bool,
     pub powers: Vec<[usize; AXES]>,
 }
 
@@ -27,12 +29,18 @@ pub struct Frame {
 }
 
 impl Basis {
-    pub fn new(axes: usize, degree: usize) -> Self {
+    pub fn new(axes: usize, degree: usize, is_product: bool) -> Self {
         let digits = |code: usize| std::array::from_fn(|i| code / (degree + 1).pow(i as u32) % (degree + 1));
         let mut powers: Vec<[usize; AXES]> = (0..(degree + 1).pow(axes as u32)).map(digits).collect();
-        powers.retain(|powers| powers.iter().sum::<usize>() <= degree);
-        powers.sort_by_key(|powers| powers.iter().sum::<usize>());
-        Self { degree, axes, powers }
+        let empty = Self { degree, axes, is_product, powers: Vec::new() };
+        powers.retain(|powers| empty.degree_of(powers) <= degree);
+        powers.sort_by_key(|powers| empty.degree_of(powers));
+        Self { powers, ..empty }
+    }
+
+    pub fn degree_of(&self, powers: &[usize; AXES]) -> usize {
+        let apart = if self.is_product { powers[self.axes - 1] } else { 0 };
+        apart.max(powers.iter().sum::<usize>() - apart)
     }
 
     pub fn len(&self) -> usize {
@@ -41,7 +49,7 @@ impl Basis {
 
     /// Whether the smaller network has this function too.
     pub fn is_low(&self, function: usize) -> bool {
-        self.powers[function].iter().sum::<usize>() + DEGREES_APART <= self.degree
+        self.degree_of(&self.powers[function]) + DEGREES_APART <= self.degree
     }
 
     /// A column for each function: its values at the points, and then, if there are more `channels`, its

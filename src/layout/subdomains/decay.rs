@@ -52,7 +52,13 @@ impl Decay {
         let rate = ((with_peers / self.indicator).ln() / shrinkage.ln()).max(0.0);
         let gain = (degree as f64 / (degree - DEGREES_APART) as f64).powf(RATE_IN_DEGREE * rate);
         let most = prior(contrast).max(GROWTH * self.factor);
-        Self { indicator, rate, factor: (gain - 1.0).recip().clamp(LEAST_FACTOR, most) }
+        Self {
+            indicator,
+            rate,
+            factor: (gain - 1.0)
+                .recip()
+                .clamp(std::env::var("FACTOR").map_or(LEAST_FACTOR, |f| f.parse().unwrap()), most),
+        }
     }
 }
 

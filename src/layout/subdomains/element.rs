@@ -115,7 +115,7 @@ impl Element {
                 faces.push(*x, weight * norm(&normal[..partition.dim]) / self.frame.steepness(&normal));
             }
         }
-        let is_derivative = |&&function: &&usize| basis.powers[function].iter().sum::<usize>() < basis.degree;
+        let is_derivative = |&&function: &&usize| basis.degree_of(&basis.powers[function]) < basis.degree;
         let (gram, count) = (self.gram(basis, &faces), self.functions.iter().filter(is_derivative).count());
         let mut vector: Vec<f64> = (0..count).map(|i| (1.0 + i as f64).sin()).collect();
         for _ in 0..POWER_STEPS {

@@ -1,16 +1,35 @@
 //! The first partition of a problem, and the degree of its polynomials.
 
+use super::basis::Basis;
 use super::form::{Form, interior_data};
-use crate::expr::Expr;
+use crate::expr::{Expr, Field};
 use crate::geometry::{Narrow, Point};
 use crate::partition::{Partition, Plan, point, site};
-use crate::problem::{Problem, Term};
+use crate::problem::{Balance, Problem, Term};
 
 /// For one to four axes: the most subdomains. Their blocks then take about a gigabyte.
 pub const MOST_SUBDOMAINS: [usize; 4] = [20_000, 20_000, 12_000, 3_000];
 
+pub fn basis(problem: &Problem, axes: usize, tolerance: f64) -> Basis {
+    // In a wave's balance the flux is one field's, and the rate another's.
+    let is_wave = |(field, balance): (usize, &Balance)| {
+        let rates = || {
+            problem
+                .system
+                .fields()
+                .filter(|other| balance.source.depends_on(|var| var == other.d(problem.dim())))
+        };
+        rates().next().is_some() && rates().all(|other| other != Field::Primal(field))
+    };
+    Basis::new(
+        axes,
+        degree(axes, tolerance),
+        problem.system.balances.iter().enumerate().any(is_wave) || std::env::var("TENSOR").is_ok(),
+    )
+}
+
 /// Higher degrees pay as the tolerance tightens, and cost more with each axis.
-pub fn degree(axes: usize, tolerance: f64) -> usize {
+fn degree(axes: usize, tolerance: f64) -> usize {
     if let Ok(degree) = std::env::var("DEGREE") {
         return degree.parse().unwrap();
     }

@@ -87,7 +87,7 @@ impl Gap {
     }
 
     /// Relative to the solution.
-    fn share(&self, space: &Space, solution: &[f64]) -> f64 {
+    pub fn share(&self, space: &Space, solution: &[f64]) -> f64 {
         let size = |vector: &[f64]| (0..space.fields).map(|field| space.size(vector, field)).sum::<f64>();
         size(&self.difference) / size(solution).max(f64::MIN_POSITIVE)
     }

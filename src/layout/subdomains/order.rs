@@ -40,6 +40,15 @@ pub struct Order {
     pub fronts: Vec<(Range<usize>, Vec<usize>)>,
 }
 
+/// Always supernodal. The blocks are large enough without merging fronts that differ.
+pub fn by_fronts() -> CholeskySymbolicParams<'static> {
+    CholeskySymbolicParams {
+        supernodal_flop_ratio_threshold: SupernodalThreshold(-1.0),
+        supernodal_params: SymbolicSupernodalParams { relax: None },
+        ..Default::default()
+    }
+}
+
 impl Order {
     /// `None` where an element has no equations.
     pub fn new(part: &Part) -> Option<Self> {
@@ -58,14 +67,9 @@ impl Order {
             starts.push(rows.len());
         }
         let graph = SymbolicSparseColMat::new_checked(count, count, starts, None, rows);
-        // The blocks are large enough without merging fronts that differ.
-        let params = CholeskySymbolicParams {
-            supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
-            supernodal_params: SymbolicSupernodalParams { relax: None },
-            ..Default::default()
-        };
         let symbolic =
-            factorize_symbolic_cholesky(graph.as_ref(), Side::Upper, SymmetricOrdering::Amd, params).ok()?;
+            factorize_symbolic_cholesky(graph.as_ref(), Side::Upper, SymmetricOrdering::Amd, by_fronts())
+                .ok()?;
         let (SymbolicCholeskyRaw::Supernodal(fronts), (sequence, ranks)) =
             (symbolic.raw(), symbolic.perm()?.arrays())
         else {

@@ -12,6 +12,9 @@ use super::space::Space;
 
 /// The slabs' matrices are kept for the way back up to this many entries, or 400 MB, and else made again.
 const MOST_KEPT: usize = 50_000_000;
+/// Where the networks agree this well in the solution, they need not in an adjoint. That of a point value
+/// which a flow or a wave carries is a moving point, and never converges in the mean.
+const RESOLVED: f64 = 1e-3;
 
 /// A failure, and with time the instant up to which there is a solution.
 pub type Setback = (Failure, Option<f64>);
@@ -61,7 +64,9 @@ pub fn solve_and_weigh(whole: Discrete, solve: Solve, quantities: &[Quantity]) -
         weighted.add_indicators(space, &primal, &adjoint, 0.5);
         weighted.add_indicators(space, &dual, &state, 0.5);
         weighted.add_unrest(space, &primal, &state);
-        weighted.add_unrest(space, &dual, &adjoint);
+        if primal.share(space, &state) > RESOLVED {
+            weighted.add_unrest(space, &dual, &adjoint);
+        }
     }
     Ok(Weighing { state, quantities: all })
 }

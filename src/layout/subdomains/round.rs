@@ -54,9 +54,10 @@ impl Task {
 impl Round {
     pub fn next(&self, task: &Task) -> Result<Self, Stop> {
         let mut partition = self.divided(task.tolerance)?;
-        let (most, degree) = (MOST_SUBDOMAINS[partition.axes - 1], self.pieces.basis.degree);
+        let (most, basis) = (MOST_SUBDOMAINS[partition.axes - 1], &self.pieces.basis);
         while partition.cells().len() <= most {
-            let space = Space::new(&task.form, &task.problem.domain, &partition, degree, self.space.as_ref());
+            let space =
+                Space::new(&task.form, &task.problem.domain, &partition, basis.clone(), self.space.as_ref());
             let space = space.map_err(Stop::Unplaced)?;
             let (failure, instant) = match self.solve_on(task, &partition, &space) {
                 Ok(pieces) => return Ok(Self { partition, space: Some(space), pieces }),
@@ -124,9 +125,10 @@ impl Round {
                 quantities[0].quadrature.iter().sum::<f64>() / quantities[0].value,
                 !quantities[0].unrest.is_empty()
             );
-            if std::env::var("TOP").is_ok() {
+            if let Ok(g) = std::env::var("TOP") {
+                let (g, k): (usize, usize) = (g[..1].parse().unwrap(), g[1..].parse().unwrap_or(0));
                 let mut all: Vec<_> = pieces.pieces.values().collect();
-                all.sort_by(|a, b| b.shares[0].total_cmp(&a.shares[0]));
+                all.sort_by(|a, b| b.shares[g].total_cmp(&a.shares[g]));
                 for p in all.iter().take(4) {
                     eprintln!(
                         "     at {:.4?} w {:.1e} {:.1e} {:.1e} share {:.1e} ind {:.1e} rate {:.2} f {:.2} lean {:.0e} {:.0e} {:.0e}",
@@ -134,10 +136,10 @@ impl Round {
                         p.widths[0],
                         p.widths[1],
                         p.widths[2],
-                        p.shares[0] / pieces.goals[0].estimate.scale,
-                        p.decays[0].indicator / pieces.goals[0].estimate.scale,
-                        p.decays[0].rate,
-                        p.decays[0].factor,
+                        p.shares[g] / pieces.goals[g].estimate.scale,
+                        p.decays[k].indicator / pieces.goals[g].estimate.scale,
+                        p.decays[k].rate,
+                        p.decays[k].factor,
                         p.leaning[0],
                         p.leaning[1],
                         p.leaning[2]

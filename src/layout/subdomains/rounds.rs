@@ -8,7 +8,6 @@ use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::basis::Basis;
 use super::first::{self, MOST_SUBDOMAINS};
 use super::form::Form;
 use super::pieces::Pieces;
@@ -47,7 +46,7 @@ impl Subdomains {
         })?;
         let pieces = Pieces {
             dim: problem.dim(),
-            basis: Basis::new(axes, first::degree(axes, task.tolerance)),
+            basis: first::basis(problem, axes, task.tolerance),
             fields: task.form.fields,
             goal_count: task.form.goals.len(),
             end: problem.system.time.as_ref().map_or(0.0, |time| time.span[1]),

@@ -52,10 +52,9 @@ impl Space {
         form: &Form,
         domain: &Domain,
         partition: &Partition,
-        degree: usize,
+        basis: Basis,
         earlier: Option<&Self>,
     ) -> Result<Self, Site> {
-        let basis = Basis::new(partition.axes, degree);
         let known: HashMap<usize, &Arc<Element>> =
             earlier.iter().flat_map(|space| &space.elements).map(|e| (e.node, e)).collect();
         let element = |node: &usize| match known.get(node) {

@@ -2,14 +2,13 @@
 
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::sparse::linalg::cholesky::{
-    CholeskySymbolicParams, LltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
+    LltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky,
 };
-use faer::sparse::linalg::{SupernodalThreshold, SymbolicSupernodalParams};
 use faer::sparse::{SparseColMat, SymbolicSparseColMat};
 use faer::{Conj, Mat, Par, Side};
 
 use super::fronts::Fronts;
-use super::order::{Order, Part};
+use super::order::{Order, Part, by_fronts};
 
 /// The most entries of the factors, which are 2 GB.
 pub const MOST_ENTRIES: usize = 250_000_000;
@@ -44,7 +43,7 @@ impl Sparse {
     /// `None` unless a symmetric part is positive definite.
     pub fn definite(part: &Part) -> Result<Option<Self>, Breakdown> {
         let (order, entries) = ordered(part, 1)?;
-        let factors = cholesky(&lower_triangle(part, &order))?;
+        let factors = cholesky(&upper_triangle(part, &order))?;
         Ok(factors.map(|factors| Self { unknowns: order.unknowns, factors, entries }))
     }
 
@@ -74,18 +73,18 @@ fn ordered(part: &Part, factors: usize) -> Result<(Order, usize), Breakdown> {
     if entries <= MOST_ENTRIES { Ok((order, entries)) } else { Err(Breakdown::TooLarge) }
 }
 
-fn lower_triangle(part: &Part, order: &Order) -> SparseColMat<u32, f64> {
+fn upper_triangle(part: &Part, order: &Order) -> SparseColMat<u32, f64> {
     let (mut starts, mut rows, mut values) = (vec![0], Vec::new(), Vec::new());
     for column in 0..part.elements.len() {
-        let below = order.rows(part, column).into_iter().filter(|&row| row >= column);
-        let blocks: Vec<_> = below
+        let above = order.rows(part, column).into_iter().filter(|&row| row <= column);
+        let blocks: Vec<_> = above
             .filter_map(|row| Some((order.places(row..row + 1), order.block(part, [row, column])?)))
             .collect();
         for (j, diagonal) in order.places(column..column + 1).enumerate() {
             for (places, block) in &blocks {
-                let first = places.start.max(diagonal);
-                values.extend_from_slice(&block.col_as_slice(j)[first - places.start..]);
-                rows.extend(first as u32..places.end as u32);
+                let end = places.end.min(diagonal + 1);
+                values.extend_from_slice(&block.col_as_slice(j)[..end - places.start]);
+                rows.extend(places.start as u32..end as u32);
             }
             starts.push(rows.len() as u32);
         }
@@ -95,14 +94,9 @@ fn lower_triangle(part: &Part, order: &Order) -> SparseColMat<u32, f64> {
 }
 
 /// `None` unless the matrix is positive definite.
-fn cholesky(lower: &SparseColMat<u32, f64>) -> Result<Option<Factors>, Breakdown> {
-    let params = CholeskySymbolicParams {
-        supernodal_flop_ratio_threshold: SupernodalThreshold::FORCE_SUPERNODAL,
-        supernodal_params: SymbolicSupernodalParams { relax: None },
-        ..Default::default()
-    };
+fn cholesky(upper: &SparseColMat<u32, f64>) -> Result<Option<Factors>, Breakdown> {
     let symbolic =
-        factorize_symbolic_cholesky(lower.symbolic(), Side::Lower, SymmetricOrdering::Identity, params);
+        factorize_symbolic_cholesky(upper.symbolic(), Side::Upper, SymmetricOrdering::Identity, by_fronts());
     let symbolic = symbolic.map_err(|_| Breakdown::TooLarge)?;
     let (mut values, threads) = (vec![0.0; symbolic.len_val()], Par::rayon(0));
     let mut memory =
@@ -110,8 +104,8 @@ fn cholesky(lower: &SparseColMat<u32, f64>) -> Result<Option<Factors>, Breakdown
     let (stack, plain) = (MemStack::new(&mut memory), Default::default());
     let done = symbolic.factorize_numeric_llt(
         &mut values,
-        lower.as_ref(),
-        Side::Lower,
+        upper.as_ref(),
+        Side::Upper,
         plain,
         threads,
         stack,

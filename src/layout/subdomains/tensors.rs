@@ -17,7 +17,14 @@ impl Pieces {
         let (count, goals) = (self.count(), self.goal_count);
         let each = |of: &dyn Fn(&Piece) -> Vec<f64>| self.pieces.values().flat_map(of).collect::<Vec<f64>>();
         let quantities = self.pieces.values().next().map_or(0, |piece| piece.decays.len());
-        let sizes = [self.dim, self.basis.axes, self.basis.degree, self.rounds, self.is_due.into()];
+        let sizes = [
+            self.dim,
+            self.basis.axes,
+            self.basis.degree,
+            self.basis.is_product.into(),
+            self.rounds,
+            self.is_due.into(),
+        ];
         let subdomain = |(&node, piece): (&usize, &Piece)| {
             [&[node as f64, piece.material as f64, piece.measure][..], &piece.widths, &piece.leaning].concat()
         };
@@ -36,7 +43,7 @@ impl Pieces {
         vec![
             NamedTensor::new(
                 "sizes",
-                &[7],
+                &[8],
                 sizes.iter().map(|&size| size as f64).chain([self.end, self.slack]).collect(),
             ),
             table("cuts", CUT, self.tree.cuts().iter().flat_map(|(node, cut)| written(*node, cut)).collect()),
@@ -70,7 +77,8 @@ impl Pieces {
 
     pub fn from_tensors(tensors: &[NamedTensor]) -> Result<Self, String> {
         let misfit = |name: &str| format!("its tensor {name} does not fit the others");
-        let ([7], &[dim, axes, degree, rounds, is_due, end, slack]) = NamedTensor::find(tensors, "sizes")?
+        let ([8], &[dim, axes, degree, is_product, rounds, is_due, end, slack]) =
+            NamedTensor::find(tensors, "sizes")?
         else {
             return Err(misfit("sizes"));
         };
@@ -81,7 +89,7 @@ impl Pieces {
         {
             return Err(misfit("sizes"));
         }
-        let basis = Basis::new(axes, degree);
+        let basis = Basis::new(axes, degree, is_product != 0.0);
         let ([count, functions, fields, size], coefficients) = NamedTensor::find(tensors, "coefficients")?;
         let ([_, quantities, _], _) = NamedTensor::find(tensors, "decays")?;
         let rows = |name: &str, width: usize, count: Option<usize>| {
