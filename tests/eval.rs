@@ -5,7 +5,7 @@ mod common;
 use std::io::Read;
 
 use base64::Engine;
-use common::{Ended, Folder, TINY, WALL};
+use common::{COOLING, Ended, FITTED, Folder, STRETCHED, TINY, WALL};
 
 /// u = x² − y² + 2, around a hole.
 const PLATE: &str = "\
@@ -117,4 +117,67 @@ fn a_solution_on_subdomains_has_its_kink_and_its_materials() {
     }
     folder.goalpost(&["eval", "r", "--grid", "2", "--time", "1"]).exits(2).complains("has no time");
     folder.goalpost(&["eval", "r", "--grid", "2", "--out", "u.pvd"]).exits(2).complains("has no time");
+}
+
+#[test]
+fn instants_come_from_options_or_with_the_points() {
+    let folder = solved(COOLING);
+    let eval = |more: &[&str]| folder.goalpost(&[&["eval", "r"], more].concat());
+    folder.write("p.csv", "time,x\n0.7,1\n0.2,2\n");
+    for (options, instants) in [
+        (&["--at", "1"][..], &[1.0][..]),
+        (&["--at", "1,0.25"], &[0.25]),
+        (&["--at", "1", "--at", "2", "--time", "0.5,0"], &[0.5, 0.5, 0.0, 0.0]),
+        (&["--at", "1", "--frames", "3"], &[0.0, 0.5, 1.0]),
+        (&["--points", "p.csv"], &[0.7, 0.2]),
+    ] {
+        folder.write("u.csv", eval(options).exits(0).prints("x,t,u,du_dx,adjoint_middle,inside").stdout);
+        let table = folder.table("u.csv");
+        assert_eq!(table.len(), instants.len());
+        for (row, &instant) in table.iter().zip(instants) {
+            let [x, t, u] = ["x", "t", "u"].map(|name| row[name].parse::<f64>().unwrap());
+            assert!(t == instant && (u - (-t).exp() * x.sin()).abs() < 1e-2, "{options:?}: {row:?}");
+        }
+    }
+    eval(&["--at", "1", "--time", "1.5"]).exits(2).complains("t = 1.5 is outside the problem's time, 0..1");
+    eval(&["--at", "1,-1"]).exits(2).complains("t = -1 is outside");
+    eval(&["--at", "1", "--frames", "1"]).exits(2).complains("from 2 to");
+    eval(&["--grid", "3", "--frames", "2", "--out", "u.vtu"]).exits(2).complains(".pvd");
+
+    eval(&["--grid", "3", "--time", "1,0.5", "--out", "a&b.pvd"]).exits(0);
+    assert!(folder.read("a&b.pvd").contains(r#"<DataSet timestep="0.5" part="0" file="a&amp;b-0000.vtu"/>"#));
+    for (name, t) in [("a&b-0000.vtu", 0.5_f64), ("a&b-0001.vtu", 1.0)] {
+        let vtu = folder.read(name);
+        assert!(
+            floats(&vtu, "TimeValue") == [t]
+                && floats(&vtu, "Points")[3..6] == [std::f64::consts::FRAC_PI_2, 0.0, 0.0]
+        );
+        assert!((floats(&vtu, "u")[1] - (-t).exp()).abs() < 1e-2);
+    }
+}
+
+#[test]
+fn a_vector_has_named_components_and_stays_a_vector() {
+    let folder = solved(STRETCHED);
+    let columns = "x,y,w_1,w_2,dw_1_dx,dw_1_dy,dw_2_dx,dw_2_dy,adjoint_tip_w_1,adjoint_tip_w_2,inside";
+    folder.goalpost(&["eval", "r", "--at", "1,0.5"]).exits(0).prints(columns);
+    folder.goalpost(&["eval", "r", "--at", "1,0.3", "--out", "w.vtu"]).exits(0);
+    let vtu = folder.read("w.vtu");
+    let is_near = |name, exact: &[f64]| {
+        let found = floats(&vtu, name);
+        found.len() == exact.len() && found.iter().zip(exact).all(|(a, b)| (a - b).abs() < 1e-8)
+    };
+    assert!(vtu.contains(r#"Vectors="w""#) && is_near("w", &[0.01, 0.0, 0.0]));
+    assert!(is_near("grad_w", &[0.01, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]));
+}
+
+#[test]
+fn a_solved_number_is_printed_and_stored() {
+    let folder = Folder::with(FITTED);
+    folder.run("r", &[]).exits(0).prints("k ≈ 2.5");
+    folder.goalpost(&["eval", "r", "--grid", "2", "--out", "u.vtu"]).exits(0);
+    let k = folder.result("r")["numbers"]["k"].as_f64().unwrap();
+    assert!((k - 2.5).abs() < 1e-6 && floats(&folder.read("u.vtu"), "k") == [k]);
+    folder.goalpost(&["report", "r"]).exits(0);
+    assert!(folder.read("r/report.html").contains("<td>k</td><td>2.5"));
 }

@@ -4,7 +4,7 @@ mod common;
 
 use std::fs;
 
-use common::{Folder, TINY, WALL, files};
+use common::{COOLING, Folder, STRETCHED, TINY, WALL, files};
 
 const HOSTILE: &str = "</title><script>alert('&')</script>";
 const QUICK: &str = "
@@ -99,6 +99,30 @@ fn a_body_is_sliced_through_its_goal() {
         assert!(figures.iter().any(|name| name == figure), "no {figure} in {figures:?}");
     }
     assert!(["x = 1.5", "y = 0.4", "z = 0.25"].iter().all(|at| page.contains(&format!(">slice at {at}<"))));
+}
+
+#[test]
+fn time_is_an_axis_in_one_dimension_and_a_row_of_snapshots_in_two() {
+    let (page, figures) = run_report(&format!("{COOLING}exact = exp(-t)*sin(x)"));
+    let expected = "adjoint errors indicator over-time pointwise-error profiles solution subdomains unknowns";
+    assert_eq!(figures.join(" "), expected);
+    assert!(page.contains(">t = 0.4<") && page.contains("<td>0.606530659713</td>"));
+
+    let (page, figures) = run_report(
+        "domain = box(0..1, 0..1)\ntime = 0..0.05\nequation: dt(u) = laplace(u)\ninitially: u = sin(pi*x)*sin(pi*y)
+         goal dose = integral(u, t = 0..0.05)\ntolerance = 1e-2",
+    );
+    assert_eq!(figures.iter().filter(|name| name.starts_with("solution")).count(), 6);
+    assert!(page.contains(">t = 0.01<") && page.contains(">dose over time<"));
+}
+
+#[test]
+fn a_displacement_has_arrows_and_a_deformed_shape() {
+    let (page, figures) = run_report(STRETCHED);
+    let expected =
+        "adjoint component-w-1 component-w-2 deformed errors indicator solution subdomains unknowns";
+    assert_eq!(figures.join(" "), expected);
+    assert!(page.contains("Moved by 10¹ × w_θ") && page.contains(r#" opacity="0.75""#));
 }
 
 #[test]

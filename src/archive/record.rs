@@ -153,9 +153,9 @@ impl RunResult {
     /// The layout and its size, as in `single (width 16, layers 2, optimizer gauss_newton)`.
     pub fn describe_layout(&self) -> Option<String> {
         let main = self.choices().filter(|(name, _)| MAIN_CHOICES.contains(name));
-        let main: Vec<_> = main
-            .map(|(name, value)| format!("{} {value}", name.rsplit('.').next().unwrap_or(name)))
-            .collect();
+        let label =
+            |name| if name == "subdomains" { "count" } else { str::rsplit(name, '.').next().unwrap_or(name) };
+        let main: Vec<_> = main.map(|(name, value)| format!("{} {value}", label(name))).collect();
         let layout = self.layout.as_ref()?;
         Some(if main.is_empty() { layout.clone() } else { format!("{layout} ({})", main.join(", ")) })
     }

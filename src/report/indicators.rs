@@ -35,7 +35,7 @@ pub fn section(page: &mut Page, field: &Field, view: &View, goals: &[String]) {
                 figure.signed().show(page, views, |_| column.clone());
             } else {
                 let figure =
-                    Figure::new(&goal.file("indicator"), &goal.title("Relative indicator, lg"), "lg μ");
+                    Figure::new(&goal.file("indicator"), &goal.title("Indicator, in decades"), "decades");
                 figure.show(page, views, |_| decades(column));
             }
         }

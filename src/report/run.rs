@@ -49,7 +49,13 @@ pub fn page(run: &Run) -> Result<Page, Error> {
         partition::section(&mut page, problem, pieces, &slices);
     }
     if solved.map_or(!epochs.is_empty(), |solution| solution.networks().is_some()) {
-        points::section(&mut page, run, &epochs, &problem.domain, slices.first())?;
+        points::section(
+            &mut page,
+            run,
+            &epochs,
+            &problem.domain,
+            slices.iter().find(|slice| slice.axes == [0, 1]),
+        )?;
     }
 
     choices(&mut page, result);

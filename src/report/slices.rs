@@ -1,5 +1,7 @@
 //! The planes on which a solution is shown.
 
+use std::cmp::Reverse;
+
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
@@ -36,7 +38,8 @@ pub struct Slice {
     suffix: String,
 }
 
-/// One dimension has a slice only with time. Three have three, and the others one. They are taken at the end.
+/// One dimension has a slice only with time. Three have three, the fullest first, and the others one.
+/// They are taken at the end.
 pub fn choose(problem: &Problem, field: Option<&Field>) -> Vec<Slice> {
     let domain = &problem.domain;
     let span = problem.system.time.as_ref().map(|time| time.span);
@@ -48,7 +51,9 @@ pub fn choose(problem: &Problem, field: Option<&Field>) -> Vec<Slice> {
             let focus = focus::of_goals(problem).unwrap_or_else(|| focus::of_domain(domain));
             let inward = |i: usize| NUDGE * (high[i] - low[i]).copysign(low[i].midpoint(high[i]) - focus[i]);
             let through = [0, 1, 2].map(|i| focus[i] + inward(i));
-            [[0, 1], [0, 2], [1, 2]].map(|axes| Slice::new(domain, axes, &through)).into()
+            let mut slices = [[0, 1], [0, 2], [1, 2]].map(|axes| Slice::new(domain, axes, &through));
+            slices.sort_by_key(|slice| Reverse(slice.filled_quarters()));
+            slices.into()
         }
         _ => vec![Slice::new(domain, [0, 1], &liveliest(domain, field))],
     };
@@ -137,6 +142,13 @@ impl Slice {
         let mut site = self.plane.point(place);
         site.extend(self.instant);
         site
+    }
+
+    /// How much of the map the domain fills. It is rounded, so that only a clear lead counts.
+    fn filled_quarters(&self) -> usize {
+        let sides = self.outline.iter().flat_map(|curve| curve.iter().zip(curve.iter().cycle().skip(1)));
+        let area: f64 = sides.map(|(a, b)| (a[0] * b[1] - a[1] * b[0]) / 2.0).sum();
+        (4.0 * area).round() as usize
     }
 
     /// From the plane's own coordinates to those of the domain.

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use serde_json::Value;
 
-use crate::common::{ENDLESS, Ended, Folder, TINY, files};
+use crate::common::{COOLING, ENDLESS, Ended, Folder, TINY, files};
 
 #[test]
 fn a_run_leaves_its_archive_and_resolved_goal_repeats_it() {
@@ -137,4 +137,15 @@ fn goalpost_checks(folder: &Folder, script: &str) {
 #[test]
 fn completions_know_the_options() {
     Folder::with("").goalpost(&["completions", "bash"]).exits(0).prints("--dry-run");
+}
+
+#[test]
+fn exact_gives_the_true_value_of_a_goal_over_a_span_of_time() {
+    let folder =
+        Folder::with(&format!("{COOLING}exact = exp(-t)*sin(x)\ngoal dose = integral(t*u, t = 0.5..1)"));
+    folder.run("out", &[]).exits(0);
+    let result = folder.result("out");
+    let dose = 3.0 * (-0.5_f64).exp() - 4.0 * (-1.0_f64).exp();
+    assert!((result["goals"]["dose"]["reference"].as_f64().unwrap() - dose).abs() < 1e-12);
+    assert!(result["l2_error"].as_f64().unwrap() < 1e-2);
 }

@@ -34,6 +34,39 @@ on 0 < x < 2: dn(u) = 0
 goal flow = integral(k*dn(u), on = x == 2)
 ";
 
+/// u = exp(−t) sin x.
+pub const COOLING: &str = "\
+domain = box(0..pi)
+time = 0..1
+equation: dt(u) = laplace(u)
+initially: u = sin(x)
+goal middle = u(pi/2, t = 0.5)
+tolerance = 1e-4
+";
+
+/// A bar under tension, with w = (0.01 x, 0) and no contraction.
+pub const STRETCHED: &str = "\
+domain = box(0..2, 0..1)
+unknowns { w = vector }
+let stress = (grad(w) + transpose(grad(w)))/2
+equation: -div(stress) = [0, 0]
+on x == 0: w = [0, 0]
+on x == 2: dot(stress, normal) = [0.01, 0]
+on 0 < x < 2: dot(stress, normal) = [0, 0]
+goal tip = w(2, 0.5)[1]
+tolerance = 1e-4
+";
+
+/// k = 2.5.
+pub const FITTED: &str = "\
+domain = box(0..1)
+unknowns { u = scalar, k = number }
+equation: -k*laplace(u) = 1
+require: u(0.5) = 0.05
+guess: k = 1
+goal mean = average(u)
+";
+
 /// Turns `TINY` into a run that ends only when it is stopped.
 pub const ENDLESS: [&str; 4] = ["--set", "train.epochs=10000000", "--set", "train.log_every=200"];
 
