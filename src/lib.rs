@@ -17,6 +17,7 @@ mod problem;
 mod query;
 mod report;
 mod settings;
+mod sheet;
 mod solve;
 mod study;
 mod train;

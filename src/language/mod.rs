@@ -15,6 +15,7 @@ mod resolve;
 mod resolved;
 mod script;
 mod sweep;
+mod tables;
 #[cfg(test)]
 mod tests;
 

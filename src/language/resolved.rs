@@ -68,6 +68,12 @@ impl Script {
                 .map(|line| format!("on {}: {}\n", self.text(line.0.span), relation(&line.1))),
         );
         lines.extend(goals);
+        lines.extend(
+            program
+                .references
+                .iter()
+                .map(|line| format!("reference.{} = {}\n", line.0.text, self.text(line.1.span))),
+        );
         lines
     }
 

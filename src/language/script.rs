@@ -14,11 +14,23 @@ pub struct Script {
     /// The script, then each value put in.
     pub(super) sources: Vec<Arc<Source>>,
     pub(super) program: Program,
+    /// Warnings from reading the tables.
+    pub(super) notes: Vec<Fault>,
 }
 
 impl Script {
-    /// Reads a script. `name` labels diagnostics, and its stem is the default title.
+    /// Reads a script. `name` labels diagnostics, its stem is the default title, and the files of tables are
+    /// sought from its folder.
     pub fn parse(name: &str, text: &str) -> Result<Self, ScriptError> {
+        Self::parse_with_tables(name, text, None)
+    }
+
+    /// The same, with the tables of `copy`, an earlier reading of this script.
+    pub(crate) fn parse_with_tables(
+        name: &str,
+        text: &str,
+        copy: Option<&Self>,
+    ) -> Result<Self, ScriptError> {
         let sources = vec![Arc::new(Source { name: name.into(), text: plain_lines(text) })];
         let mut faults = Faults::default();
         let statements = Reader { source: 0, text: &sources[0].text, offset: 0 }.script(&mut faults);
@@ -26,7 +38,9 @@ impl Script {
             let program = Program::new(statements, &mut faults);
             Dependencies::new(&program, &mut faults);
             if faults.errors() == 0 {
-                return Ok(Self { sources, program });
+                let mut script = Self { sources, program, notes: Vec::new() };
+                let faults = script.read_tables(copy);
+                return if faults.is_empty() { Ok(script) } else { Err(script.error(faults)) };
             }
         }
         Err(ScriptError::new(&sources, faults.0))

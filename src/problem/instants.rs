@@ -70,16 +70,34 @@ fn switches(node: &Expr, dim: usize, span: [f64; 2]) -> Vec<Expr> {
         }
         Op::Unary(Unary::Sign | Unary::Abs, a) => vec![a.combine(Binary::Less, 0.0)],
         Op::Unary(Unary::Floor, _) => vec![node.clone()],
-        Op::Unary(Unary::Exp | Unary::Tanh | Unary::Sech | Unary::Erf, a) => {
+        Op::Unary(Unary::Exp | Unary::Tanh | Unary::Sech | Unary::Erf, a)
+            if a.depends_on(|var| var == Var::X(dim)) =>
+        {
             // In a pulse such as exp(−(x² + t²)/ε), the terms in t alone bound the whole.
-            let a: Expr = a.collected().summands().into_iter().filter(is_of_time).sum();
-            let flanks = FLANKS.iter().filter(|_| is_narrow(&a));
+            let a = terms_in_time(a, dim);
+            let flanks = FLANKS.iter().filter(|_| is_of_time(&a) && is_narrow(&a));
             flanks.map(|&flank| a.apply(Unary::Abs).combine(Binary::Less, flank)).collect()
         }
         _ => Vec::new(),
     };
     switches.retain(is_of_time);
     switches
+}
+
+/// Of a sum, the terms that depend on nothing but t.
+fn terms_in_time(sum: &Expr, dim: usize) -> Expr {
+    let (terms, _) = sum.fold(|node, op: Op<&(Expr, bool)>| match op {
+        Op::Var(var) if var != Var::X(dim) => (0.0.into(), false),
+        _ if op.operands().all(|(_, is_whole)| *is_whole) => (node.clone(), true),
+        Op::Unary(Unary::Neg, _)
+        | Op::Binary(Binary::Add | Binary::Sub, ..)
+        | Op::Binary(Binary::Mul, (_, true), _)
+        | Op::Binary(Binary::Mul | Binary::Div, _, (_, true)) => {
+            (Expr::new(op.map(|(terms, _)| terms.clone())), false)
+        }
+        _ => (0.0.into(), false),
+    });
+    terms
 }
 
 /// By bisection, for as long as interval arithmetic cannot show the switch to be constant.

@@ -7,6 +7,7 @@ mod energy;
 mod equation;
 mod goal;
 pub mod instants;
+mod lookup;
 mod reduce;
 mod scalar;
 mod system;
@@ -17,6 +18,7 @@ pub use balance::{Balance, along_normal, normal_slope};
 pub use dual::{Dual, Weighted};
 pub use equation::{Condition, Equation, expand_dn};
 pub use goal::{Goal, Term};
+pub use lookup::Lookup;
 pub use scalar::ScalarProblem;
 pub use system::{Number, NumberKind, System, Time, Unknown, measure};
 
@@ -32,13 +34,16 @@ pub struct Problem {
     /// The same as one scalar equation, where it is one.
     pub equation: Option<Equation>,
     pub goals: Vec<Goal>,
+    /// The tables that are read at the solution.
+    pub lookups: Vec<Lookup>,
 }
 
 /// What a script knows of the answer. It serves error reports alone.
 #[derive(Clone, Debug, Default)]
 pub struct Truth {
     pub exact: Option<Expr>,
-    pub reference: Option<f64>,
+    /// For each goal.
+    pub references: Vec<Option<f64>>,
 }
 
 impl Problem {

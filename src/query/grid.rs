@@ -1,6 +1,6 @@
 //! Evenly spaced points in a box.
 
-use super::MAX_COORDINATES;
+use crate::sheet::MAX_COORDINATES;
 
 /// The first axis varies fastest, and both ends of each axis are points.
 pub struct Grid {

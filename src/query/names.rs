@@ -1,11 +1,6 @@
-//! What columns and figures call the coordinates, the fields and the adjoints.
+//! What columns and figures call the fields and the adjoints.
 
 use crate::problem::{Problem, Unknown};
-
-/// As scripts write it.
-pub fn axis_name(axis: usize, dim: usize) -> String {
-    if dim <= 3 { ["x", "y", "z"][axis].into() } else { format!("x{}", axis + 1) }
-}
 
 /// One for each field: `p`, or `w_1` for the component that a script writes `w[1]`.
 pub fn field_names(problem: &Problem) -> Vec<String> {

@@ -2,8 +2,9 @@
 
 use std::io::{self, Write};
 
+use super::axis_name;
 use super::field::Field;
-use super::names::{adjoint_name, axis_name, field_names};
+use super::names::{adjoint_name, field_names};
 use super::sites::Sites;
 use crate::problem::Problem;
 

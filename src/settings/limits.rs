@@ -26,6 +26,7 @@ pub const FIELDS: usize = 16;
 pub const EIGENVALUES: usize = 50;
 /// At which the data jumps or bends in time.
 pub const INSTANTS: usize = 2_000;
+pub const TABLE_ROWS: usize = 1_000;
 pub const FEATURES: usize = 1_000;
 pub const POINTS: usize = 10_000_000;
 pub const EPOCHS: usize = 1_000_000_000;

@@ -10,6 +10,7 @@ mod solution;
 mod solver;
 mod start;
 mod state;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod truth;

@@ -8,6 +8,7 @@ use super::outcome::{GoalResult, Outcome};
 use super::solution::Solution;
 use super::start::{AnyLayout, restore, start};
 use super::state::Checkpoint;
+use super::tables::range_left;
 use super::truth::Known;
 use crate::layout::{Ending, Event, Status};
 use crate::problem::Truth;
@@ -106,11 +107,15 @@ impl Solver {
                 self.known.reference(goal),
             )
         });
+        let range_left = (answer.epochs > 0).then(|| range_left(&self.job.problem, &solution)).flatten();
         let outcome = Outcome {
             status,
             reason,
             goals: goals.collect(),
-            advice: account.advice,
+            advice: range_left
+                .into_iter()
+                .chain(account.advice)
+                .reduce(|first, second| format!("{first}; {second}")),
             layout: solution.layout(),
             epochs: answer.epochs,
             numbers: if answer.epochs > 0 {

@@ -45,8 +45,9 @@ impl Known {
             end,
             engine: job.engine(),
         });
-        let reference = |goal| truth.reference.or_else(|| exact.as_ref()?.value(goal));
-        Self { references: problem.goals.iter().map(reference).collect(), exact }
+        let reference =
+            |(k, goal)| truth.references.get(k).copied().flatten().or_else(|| exact.as_ref()?.value(goal));
+        Self { references: problem.goals.iter().enumerate().map(reference).collect(), exact }
     }
 
     pub fn reference(&self, goal: usize) -> Option<f64> {

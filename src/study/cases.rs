@@ -49,7 +49,8 @@ impl Cases {
             let cause = "it has changed since the study began; undo the change, or run it as a new study";
             return Err(archive::Error::damaged(&study.dir.join(SCRIPT), cause).into());
         }
-        let mut script = Script::parse(&plan.script, &text)?;
+        let copy = study.resolved().ok().and_then(|resolved| Script::parse(RESOLVED, &resolved).ok());
+        let mut script = Script::parse_with_tables(&plan.script, &text, copy.as_ref())?;
         for (name, value) in &plan.set {
             script.set(name, value)?;
         }

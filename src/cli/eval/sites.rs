@@ -7,7 +7,8 @@ use std::path::Path;
 use super::{Args, Format};
 use crate::cli::output;
 use crate::language::decode;
-use crate::query::{Field, Grid, Sites, evenly, points};
+use crate::query::{Field, Grid, Sites, evenly};
+use crate::sheet;
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
 /// Of a series for which none are named: twenty steps.
@@ -68,10 +69,10 @@ impl Args {
             (Some(side), _) => Grid::new(side, field.problem.domain.bounds()).map(Sites::Grid),
             (_, Some(path)) => read_file(path, field.dim(), may_have_times),
             _ => {
-                let has_time = may_have_times && points::read_one(&self.at[0], field.axes()).is_ok();
+                let has_time = may_have_times && sheet::read_one(&self.at[0], field.axes()).is_ok();
                 let axes = field.dim() + usize::from(has_time);
                 let read = |text: &String| {
-                    points::read_one(text, axes)
+                    sheet::read_one(text, axes)
                         .map_err(|cause| format!("--at {}: {cause}", output::plain(text)))
                 };
                 Ok(Sites::Listed(self.at.iter().map(read).collect::<Result<Vec<_>, _>>()?.concat(), axes))
@@ -90,7 +91,7 @@ fn check_within(instant: f64, [start, end]: [f64; 2]) -> Result<(), String> {
 fn read_file(path: &Path, dim: usize, may_have_times: bool) -> Result<Sites, String> {
     let name = if path == Path::new("-") { "standard input".into() } else { path.display().to_string() };
     let text = read_text(path).map_err(|cause| format!("cannot read {name}: {cause}"))?;
-    let read = if may_have_times { points::read_with_times } else { points::read };
+    let read = if may_have_times { sheet::read_with_times } else { sheet::read };
     let file = read(&text, dim).map_err(|cause| format!("{name}: {cause}"))?;
     file.notes.iter().for_each(|note| output::note(&format!("note: {name}: {note}")));
     if file.times.is_empty() {

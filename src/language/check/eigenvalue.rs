@@ -51,7 +51,12 @@ impl Checker<'_, '_> {
                 return refusal(self.place_of(&[part]), misplaced());
             }
         }
-        self.check_symmetry(system)?;
+        if let Err(fault) = self.check_symmetry(system) {
+            // −a Δu = λu is symmetric once it is divided by a.
+            let diffusion = system.balances[0].scalar_diffusion(Field::U).ok_or(fault.clone())?;
+            system.balances[0] = system.balances[0].times(&(system.measure() / diffusion));
+            self.check_symmetry(system).map_err(|_| fault)?;
+        }
         for (field, balance) in system.fields().zip(&system.balances) {
             let mass = -balance.source.partial(LAMBDA).partial(field.value());
             if let Some((x, _)) = self

@@ -27,7 +27,7 @@ impl Checker<'_, '_> {
                 *span,
                 "`exact` is the solution of a problem with one unknown, and this has more",
             )
-            .help("give the true values of the goals with `reference`"));
+            .help("give the true values of the goals as in `reference.NAME = 1.5`"));
         }
         self.check_finite(exact, Region::Interior, *span, "`exact`")?;
         self.evaluator.budget.visit(exact, dim + 1, *span)?;

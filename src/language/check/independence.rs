@@ -88,15 +88,23 @@ impl Checker<'_, '_> {
         Err(fault.help(lacking.unwrap_or("in each direction give either the value or the flux, once".into())))
     }
 
-    /// Whether field k stands for the Laplacian of one that is `held` twice, as the moment of a clamped plate does.
+    /// Whether field k and one that is `held` twice are the deflection and the moment of a plate or a beam.
     fn is_laplacian(&self, k: usize, held: &[Field], needs: &Needs, balances: &[Balance]) -> bool {
-        let is_defined_by = |field: &Field| {
+        let own = Field::Primal(k);
+        let defines = |field: Field, moment: Field| {
             let balance = &balances[field.index()];
-            let coupling = balance.source.partial(Field::Primal(k).value());
-            held.iter().filter(|other| *other == field).count() > 1
-                && self.inertia(balance, *field).is_none()
-                && !coupling.vanishes()
+            self.inertia(balance, field).is_none() && !balance.source.partial(moment.value()).vanishes()
         };
-        needs.0[k] == Passage::Diffuses && held.iter().any(is_defined_by)
+        // A free end, which holds the moment twice, needs a clamped one.
+        let is_clamped = |part| {
+            let conditions = self.lines_on(part).flat_map(|line| &self.written.conditions[line].exprs);
+            conditions.filter(|condition| leading_fields(condition, self.domain.dim()) == [own]).count() > 1
+        };
+        let mut twice =
+            held.iter().copied().filter(|field| held.iter().filter(|other| *other == field).count() > 1);
+        needs.0[k] == Passage::Diffuses
+            && twice.any(|field| {
+                defines(field, own) || defines(own, field) && (0..self.domain.parts()).any(is_clamped)
+            })
     }
 }

@@ -8,7 +8,7 @@ use crate::expr::{Binary, Expr, Op, Symbol, Var};
 use crate::geometry::Selector;
 use crate::language::evaluate::{Evaluator, Extent, Operand, SHAPE_DERIVATIVE, Selection, WrittenTerm};
 use crate::language::fault::{Fault, Outcome, Span, exact_text};
-use crate::language::parse::{Node, Relation};
+use crate::language::parse::{Kind, Node, Relation};
 
 impl Evaluator<'_> {
     /// An equation keeps its slopes, which show what its flux is.
@@ -65,6 +65,12 @@ impl Evaluator<'_> {
         is_given: impl Fn(Var) -> bool,
         known: &mut Vec<(Var, Formula)>,
     ) -> Outcome<()> {
+        if let Kind::Call(name, _) = &line.left.kind
+            && self.unknowns.iter().any(|unknown| unknown.name == name.text)
+        {
+            let cause = format!("the left side of {what} must be an unknown alone");
+            return Err(Fault::new(line.left.span, cause).help(format!("write `{} = …`", name.text)));
+        }
         for (left, right) in self.sides(line)? {
             let var = match left.op() {
                 &Op::Var(var) if is_given(var) => var,

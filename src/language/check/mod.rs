@@ -14,6 +14,8 @@ mod independence;
 mod jumps;
 mod levels;
 mod lines;
+mod lookalikes;
+mod lookups;
 mod motions;
 mod needs;
 mod pairing;
@@ -56,6 +58,9 @@ fn checked(script: &Script, evaluator: &mut Evaluator) -> Option<Case> {
     let dependencies = Dependencies::new(evaluator.program, &mut evaluator.faults);
     if evaluator.faults.errors() > 0 {
         return None;
+    }
+    for warning in script.notes.iter().cloned().chain(lookalikes::warnings(&script.program)) {
+        evaluator.faults.push(warning);
     }
     let written = Written::evaluate(evaluator, &dependencies)?;
     let checked = Checker::new(evaluator, &written).and_then(|checker| checker.problem());
@@ -194,9 +199,9 @@ impl<'c, 'a> Checker<'c, 'a> {
         let part_names = (0..self.domain.parts()).map(|part| self.part_name(part)).collect();
         let truth = Truth {
             exact: written.exact.as_ref().map(|exact| exact.expr.unshifted()),
-            reference: written.reference,
+            references: written.references.clone(),
         };
-        let problem = Problem { domain: self.domain, system, equation, goals };
+        let problem = Problem { lookups: self.lookups(), domain: self.domain, system, equation, goals };
         self.evaluator.faults.keep(time::check_instants(&problem, self.places[0]))?;
         Some(Checked { problem, truth, part_names, interface })
     }

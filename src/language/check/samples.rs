@@ -115,7 +115,7 @@ impl Samples {
         })
     }
 
-    fn value(&self, var: Var, points: &Points, i: usize) -> Option<Rounded> {
+    pub fn value(&self, var: Var, points: &Points, i: usize) -> Option<Rounded> {
         match var {
             _ if var.is_shift() => Some(Rounded::constant(0.0)),
             Var::X(axis) if axis == points.at(i).len() => {

@@ -7,8 +7,8 @@ use super::place::Place;
 use super::scene::Scene;
 use crate::expr::{Derivative, Expr, Var};
 use crate::geometry::Shape;
-use crate::language::evaluate::{Evaluator, Extent, Selection, WrittenTerm};
-use crate::language::fault::{Fault, Span};
+use crate::language::evaluate::{Evaluator, Extent, Operand, Selection, WrittenTerm};
+use crate::language::fault::{Fault, Outcome, Span};
 use crate::language::parse::{Label, Relation};
 use crate::language::resolve::{Dependencies, Role};
 use crate::settings::Setting;
@@ -34,7 +34,8 @@ pub struct Written {
     /// Whether a line names `g`.
     pub g_is_named: bool,
     pub exact: Option<Formula>,
-    pub reference: Option<f64>,
+    /// For each goal.
+    pub references: Vec<Option<f64>>,
     /// The script's own, or the default.
     pub equations: Vec<Line>,
     /// For each `on` line, whose selection has the same position.
@@ -84,7 +85,7 @@ impl Written {
             g: evaluator.data("g", Place::BoundaryData),
             g_is_named: false,
             exact: evaluator.data("exact", Place::Data),
-            reference: None,
+            references: Vec::new(),
             equations: Vec::new(),
             guesses: Vec::new(),
             starts: Vec::new(),
@@ -96,6 +97,7 @@ impl Written {
         };
         written.read_lines(evaluator);
         written.read_goals(evaluator);
+        written.read_references(evaluator);
         written.find_unused(evaluator, dependencies);
         for (&name, entry) in &program.keys {
             let setting = evaluator.setting(Key::named(name)?, &entry.value);
@@ -171,16 +173,45 @@ impl Written {
                 self.selections.push(selection.clone());
             }
         }
-        if let Some(position) = program.position("reference") {
-            let reference = evaluator.value_of(position).and_then(|operand| match count {
-                0 | 1 => operand.unshifted().constant(),
-                _ => Err(Fault::new(
-                    operand.span,
-                    format!("`reference` is the value of the only goal, but there are {count}"),
-                )
-                .help("keep one goal, or give `exact`, from which each goal's value follows")),
+    }
+
+    fn read_references(&mut self, evaluator: &mut Evaluator) {
+        let program = evaluator.program;
+        // Where a goal has a fault, the others have moved.
+        if self.goals.len() < program.all(Role::Goal).count().max(1) {
+            return;
+        }
+        let names: Vec<&str> = self.goals.iter().map(|goal| goal.name.as_str()).collect();
+        let only =
+            program.position("reference").map(|position| match (evaluator.value_of(position)?, &names[..]) {
+                (operand, [_]) => Ok((0, operand)),
+                (operand, _) => {
+                    let cause =
+                        format!("`reference` is the value of the only goal, but there are {}", names.len());
+                    Err(Fault::new(operand.span, cause)
+                        .help(format!("name the goal: `reference.{} = …`", names[0])))
+                }
             });
-            self.reference = evaluator.faults.keep(reference);
+        let named = program.references.iter().map(|line| {
+            let Some(goal) = names.iter().position(|name| *name == line.0.text) else {
+                let fault = Fault::new(line.0.span, format!("there is no goal `{}`", line.0.text));
+                return Err(fault.help(format!("the goals are `{}`", names.join("`, `"))));
+            };
+            Ok((goal, evaluator.evaluate(&line.1)?))
+        });
+        let given: Vec<Outcome<(usize, Operand)>> = only.into_iter().chain(named).collect();
+        self.references = vec![None; names.len()];
+        for entry in given {
+            let stored = entry.and_then(|(goal, operand)| {
+                match self.references[goal].replace(operand.unshifted().constant()?) {
+                    Some(_) => Err(Fault::new(
+                        operand.span,
+                        format!("the reference of `{}` is given twice", names[goal]),
+                    )),
+                    None => Ok(()),
+                }
+            });
+            evaluator.faults.keep(stored);
         }
     }
 

@@ -55,7 +55,10 @@ impl Case {
             |goal: &Goal| row("goal", format!("{} = {}", goal.name, writer.of_terms(&goal.outer, goal)));
         lines.extend(self.problem.goals.iter().map(goal));
         lines.extend(self.truth.exact.iter().map(|exact| row("exact", writer.text(exact))));
-        lines.extend(self.truth.reference.map(|reference| row("reference", reference.to_string())));
+        let reference = |(goal, value): (&Goal, &Option<f64>)| {
+            Some(row("reference", format!("{} = {}", goal.name, (*value)?)))
+        };
+        lines.extend(self.problem.goals.iter().zip(&self.truth.references).filter_map(reference));
         lines.join("\n")
     }
 

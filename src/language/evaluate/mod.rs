@@ -10,6 +10,7 @@ mod operators;
 mod sensitivity;
 mod shapes;
 mod slopes;
+mod tables;
 mod terms;
 mod time;
 mod unknowns;
@@ -20,13 +21,14 @@ use std::sync::Arc;
 
 use super::fault::{Fault, Faults, Outcome, Source, Span};
 use super::parse::{Argument, Kind, Name, Node};
-use super::resolve::{Constant, Definition, Meaning, Program, Role, not_a_function};
+use super::resolve::{Constant, Definition, Function, Meaning, Program, Role, not_a_function};
 use crate::expr::{Expr, Field, Unary, Var};
 use crate::problem::{Number, Unknown};
 use crate::settings::limits::CALL_DEPTH;
 pub use budget::Budget;
 pub use keys::word;
 pub use slopes::{Slope, holds_gradient, is_step};
+pub use tables::Reading;
 pub use terms::{Extent, Selection, WrittenTerm};
 pub use value::{Operand, SHAPE_DERIVATIVE, Value, var_name};
 
@@ -58,6 +60,8 @@ pub struct Evaluator<'a> {
     pub differentiated: Vec<(Expr, Span)>,
     /// The same in time.
     pub differentiated_in_time: Vec<(Expr, Span)>,
+    /// Each use of a table.
+    pub readings: Vec<Reading>,
     pub budget: Budget,
     pub faults: Faults,
     depth: usize,
@@ -76,6 +80,7 @@ impl<'a> Evaluator<'a> {
             numbers: Vec::new(),
             varied: program.varied_params(),
             shifts: Vec::new(),
+            readings: Vec::new(),
             differentiated_in_time: Vec::new(),
             slopes: slopes::Slopes::default(),
             deltas: Vec::new(),
@@ -96,7 +101,10 @@ impl<'a> Evaluator<'a> {
         for &i in order {
             let definition = &self.program.definitions[i];
             if self.values[i].is_none() && definition.parameters.is_empty() && !self.faults.is_full() {
-                let value = self.defined_value(definition);
+                let value = match self.program.table(i) {
+                    Some(arguments) => self.table_rows(arguments, definition.body.span),
+                    None => self.defined_value(definition),
+                };
                 let value = if self.varied.contains(&i) {
                     value.and_then(|value| self.shifted(value, definition))
                 } else {
@@ -150,7 +158,7 @@ impl<'a> Evaluator<'a> {
         match &node.kind {
             Kind::Number(number) => Ok(Value::Scalar((*number).into())),
             Kind::Text(_) => {
-                Err(Fault::new(node.span, "only `title` takes text").help("leave out the quotes"))
+                Err(Fault::new(node.span, "only `title` and `table` take text").help("leave out the quotes"))
             }
             Kind::Name(name) => self.named(name, node.span, scope),
             Kind::Call(name, arguments) => self.call(name, arguments, node.span, scope),
@@ -220,6 +228,10 @@ impl<'a> Evaluator<'a> {
 
     fn call(&mut self, name: &Name, written: &[Argument], span: Span, scope: Scope) -> Outcome<Value> {
         let meaning = self.program.function_named(name)?;
+        if let Meaning::BuiltIn(Function::Table) = meaning {
+            let fault = Fault::new(span, "a table needs a name of its own");
+            return Err(fault.help("write `let k = table(\"file.csv\")`, and then `k(u)` or `k(x)`"));
+        }
         let mut arguments = arguments::Arguments::new(self.text(name.span), span, self.text(span));
         for argument in written {
             arguments.add(argument.name.as_ref(), self.operand(&argument.value, scope)?);
@@ -233,6 +245,7 @@ impl<'a> Evaluator<'a> {
                 }
                 self.point_value(unknown.value, arguments)
             }
+            Meaning::Defined(i) if self.program.table(i).is_some() => self.look_up(i, arguments),
             Meaning::Defined(i) => {
                 let definition = &self.program.definitions[i];
                 let names: Vec<&str> = definition.parameters.iter().map(|name| name.text.as_str()).collect();

@@ -2,7 +2,7 @@ use super::arguments::Arguments;
 use super::{Evaluator, Operand, Value};
 use crate::expr::Expr;
 use crate::geometry::Shape;
-use crate::language::fault::{Fault, Outcome, Span};
+use crate::language::fault::{Fault, Outcome, Span, exact_text};
 use crate::language::parse::decimal_comma_help;
 use crate::settings::limits::{DIMENSION, SHAPES, VERTICES};
 
@@ -10,7 +10,13 @@ pub fn cuboid(mut arguments: Arguments) -> Outcome<Value> {
     let [dim] = arguments.options(["dim"])?;
     let range = |operand: &Operand| match operand.value {
         Value::Range(low, high) => Ok((low, high)),
-        _ => Err(arguments.miscounted(operand.is_not("a range").help("write `box(0..1, 0..1)`"))),
+        _ if matches!(arguments.positional[0].value, Value::Range(..)) => {
+            Err(arguments.miscounted(operand.is_not("a range").help("write `box(0..1, 0..1)`")))
+        }
+        _ => Err(operand.is_not("a range").help(format!(
+            "a box has a range for each axis: `box({})`",
+            meant_ranges(&arguments.positional)
+        ))),
     };
     let mut ranges = arguments.positional.iter().map(range).collect::<Outcome<Vec<_>>>()?;
     match dimension(dim)? {
@@ -22,6 +28,24 @@ pub fn cuboid(mut arguments: Arguments) -> Outcome<Value> {
     }
     let (low, high) = ranges.into_iter().unzip();
     validated(Shape::Box { low, high }, arguments.span)
+}
+
+/// From two corners, or from the ends of each axis in turn.
+fn meant_ranges(given: &[Operand]) -> String {
+    let numbers: Vec<Vec<f64>> =
+        given.iter().map(Operand::constants).collect::<Outcome<_>>().unwrap_or_default();
+    let ends: Vec<f64> = match &numbers[..] {
+        [low, high] if low.len() == high.len() && low.iter().zip(high).all(|(low, high)| low < high) => {
+            low.iter().zip(high).flat_map(|(&low, &high)| [low, high]).collect()
+        }
+        _ => numbers.concat(),
+    };
+    let is_plausible = !ends.is_empty() && ends.chunks(2).all(|pair| pair.len() == 2 && pair[0] < pair[1]);
+    let ends = if is_plausible { &ends[..] } else { &[0.0, 1.0, 0.0, 1.0] };
+    ends.chunks(2)
+        .map(|pair| format!("{}..{}", exact_text(pair[0]), exact_text(pair[1])))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 pub fn ball(mut arguments: Arguments) -> Outcome<Value> {
@@ -133,10 +157,13 @@ fn required<const N: usize>(
     given: [(&str, Option<Operand>); N],
     form: &str,
 ) -> Outcome<[Operand; N]> {
-    let fault =
-        |span, cause: String| arguments.miscounted(Fault::new(span, cause).help(format!("write `{form}`")));
+    let fault = |span, cause: String| Fault::new(span, cause).help(format!("write `{form}`"));
     if let Some(unnamed) = arguments.positional.first() {
-        return Err(fault(unnamed.span, "this argument needs a name".into()));
+        let fault = fault(unnamed.span, "this argument needs a name".into());
+        // What a decimal comma cuts off follows an argument that has a name.
+        let is_cut_off =
+            matches!(unnamed.value, Value::Scalar(_)) && given.iter().any(|(_, operand)| operand.is_some());
+        return Err(if is_cut_off { arguments.miscounted(fault) } else { fault });
     }
     match given.iter().find(|(_, operand)| operand.is_none()) {
         Some((name, _)) => Err(fault(arguments.span, format!("`{name}` is missing"))),

@@ -174,6 +174,11 @@ impl Stop<'_> {
                 "to continue an expression, end the line before with the operator, or put it all in brackets";
             return self.fault(format!("this line starts with the operator `{token}`"), help);
         }
+        if let Some(help) = self.point_value() {
+            return self.fault("only an unknown can be called at a point", help);
+        } else if token == ":" && self.line.contains('{') {
+            return self.fault("`:` cannot stand here", format!("in a block, write `{last} = …`"));
+        }
         if self.after_value() && !is_keyword && token.starts_with(|c| is_letter(c) || c == '(') {
             let after = self.rest[token.len()..].trim_start_matches(' ');
             if after.starts_with('=') && !after.starts_with("==") && self.line.ends_with(' ') {
@@ -214,6 +219,22 @@ impl Stop<'_> {
             }
             _ => None,
         }
+    }
+
+    /// The fix for `grad(u)(0.5, 0.5)`, where the second bracket is plainly no factor.
+    fn point_value(&self) -> Option<String> {
+        let (point, _) =
+            self.rest.strip_prefix('(').filter(|_| self.line.ends_with([')', ']']))?.split_once(')')?;
+        let mut depth = 0;
+        let is_outside = |c: char| {
+            depth += i32::from(")]".contains(c)) - i32::from("([".contains(c));
+            depth < 0 || depth == 0 && !is_letter(c) && !"([".contains(c)
+        };
+        let called = self.line.rsplit(is_outside).next()?;
+        let is_derivative = ["grad", "diff", "dn", "dt"].contains(&leading_word(called));
+        let is_point = !point.contains('(') && point.contains(',')
+            || is_derivative && point.trim().parse::<f64>().is_ok();
+        is_point.then(|| format!("write `value({called}, at = [{}])`", point.trim_matches(['[', ']'])))
     }
 
     fn unexpected(&self) -> Fault {

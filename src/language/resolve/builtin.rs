@@ -87,6 +87,7 @@ pub enum Function {
     Average,
     PointValue,
     ValueAt,
+    Table,
     Linspace,
     Logspace,
 }
@@ -108,7 +109,7 @@ pub const FUNCTIONS: &[(&str, Function)] = {
         ("box", Box), ("disc", Ball), ("disk", Ball), ("ball", Ball), ("annulus", Annulus), ("polygon", Polygon),
         ("ellipse", Ellipsoid), ("ellipsoid", Ellipsoid), ("cylinder", Cylinder), ("extrude", Extrude),
         ("integral", Integral), ("average", Average), ("value", ValueAt), ("u", PointValue),
-        ("linspace", Linspace), ("logspace", Logspace), ("Δ", Laplace),
+        ("linspace", Linspace), ("logspace", Logspace), ("Δ", Laplace), ("table", Table),
     ]
 };
 
@@ -130,13 +131,10 @@ pub fn translation(name: &str) -> Option<&'static str> {
         "sgn" => "sign(a)",
         "where" | "heaviside" | "step" => "if … then … else …",
         "laplacian" | "lap" | "δu" => "laplace(u)",
-        "u_x" | "ux" | "dx" => "diff(u, x)",
-        "u_y" | "uy" | "dy" => "diff(u, y)",
-        "u_xx" | "uxx" => "diff(u, x, x)",
-        "u_xy" | "uxy" => "diff(u, x, y)",
-        "u_yy" | "uyy" => "diff(u, y, y)",
-        "u_t" | "ut" | "dudt" => "dt(u)",
-        "u_tt" | "utt" | "dtt" => "dt(dt(u))",
+        "dx" => "diff(u, x)",
+        "dy" => "diff(u, y)",
+        "dudt" => "dt(u)",
+        "dtt" => "dt(dt(u))",
         "tr" => "trace(A)",
         "eye" => "identity",
         "dirac" | "δ" => "delta([0.5, 0.5])",
@@ -148,6 +146,7 @@ pub fn translation(name: &str) -> Option<&'static str> {
         "rectangle" | "rect" | "square" | "cube" => "box(0..1, 0..1)",
         "interval" | "segment" => "box(0..1)",
         "triangle" => "polygon([0, 0], [1, 0], [0, 1])",
+        "interp" | "interpolate" | "csv" => "let k = table(\"file.csv\")",
         "r" => "let r = norm(pos)",
         _ => return None,
     })

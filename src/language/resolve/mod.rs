@@ -25,6 +25,8 @@ pub struct Program {
     pub lines: Vec<(Label, Arc<Relation>)>,
     /// Each `on` line's selector and condition.
     pub conditions: Vec<Arc<(Node, Relation)>>,
+    /// The entries of `reference { GOAL = … }`.
+    pub references: Vec<Arc<(Name, Node)>>,
     /// By full name.
     pub keys: BTreeMap<&'static str, Arc<Entry>>,
     pub axes: Vec<(Target, Arc<Entry>)>,
@@ -87,6 +89,10 @@ impl Program {
                 Statement::Block(block, entries) if block.text.eq_ignore_ascii_case("unknowns") => entries
                     .into_iter()
                     .try_for_each(|(name, kind)| program.define(Role::Unknown, name, Vec::new(), kind)),
+                Statement::Block(block, entries) if block.text.eq_ignore_ascii_case("reference") => {
+                    program.references.extend(entries.into_iter().map(Arc::new));
+                    Ok(())
+                }
                 Statement::Block(block, entries) => program.add_block(&block, entries, faults),
             };
             faults.keep(added);
@@ -200,6 +206,10 @@ impl Program {
         if DATA.contains(&lower.as_str()) {
             return self.define(Role::Data, Name { text: lower, ..name }, Vec::new(), value);
         }
+        if let Some((_, goal)) = name.text.split_once('.').filter(|_| lower.starts_with("reference.")) {
+            self.references.push(Arc::new((Name { text: goal.into(), span: name.span }, value)));
+            return Ok(());
+        }
         if let Some(key) = Key::named(&lower) {
             return self.give(key, name.span, value);
         }
@@ -213,6 +223,7 @@ impl Program {
         let fault = Fault::new(name.span, format!("`{text}` is no statement or key"));
         let fault = match lower.as_str() {
             "u" => fault.help("write `exact = …` for the true solution, or `g = …` for its boundary values"),
+            "t" => fault.help("write `time = 0..1` for a span of time, or `param t = …` to define a name"),
             _ => fault.help(format!("to define a name, write `let {text} = …` or `param {text} = …`")),
         };
         let known = DATA.into_iter().chain(SCENE).chain(KEYS.iter().map(|key| key.name.as_str()));
@@ -225,9 +236,13 @@ impl Program {
     fn add_block(&mut self, block: &Name, entries: Vec<(Name, Node)>, faults: &mut Faults) -> Outcome<()> {
         let Some(&block) = BLOCKS.iter().find(|known| known.eq_ignore_ascii_case(&block.text)) else {
             let fault = Fault::new(block.span, format!("there is no block `{}`", block.text));
-            let fault =
-                fault.help(format!("the blocks are `{}`, `unknowns` and `sweep`", BLOCKS.join("`, `")));
-            return Err(fault.suggest(&block.text, BLOCKS.into_iter().chain(["unknowns", "sweep"])));
+            let fault = fault.help(format!(
+                "the blocks are `{}`, `unknowns`, `reference` and `sweep`",
+                BLOCKS.join("`, `")
+            ));
+            return Err(
+                fault.suggest(&block.text, BLOCKS.into_iter().chain(["unknowns", "reference", "sweep"]))
+            );
         };
         for (name, value) in entries {
             if faults.is_full() {

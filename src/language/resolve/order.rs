@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::builtin::{CONSTANTS, Constant, FUNCTIONS, Function, translation};
 use super::{Definition, Program, Role};
 use crate::language::fault::{Fault, Faults, Outcome, Span};
-use crate::language::parse::{Kind, Name, Node};
+use crate::language::parse::{Argument, Kind, Name, Node};
 
 pub enum Meaning<T> {
     /// A position among the program's definitions.
@@ -17,7 +17,7 @@ impl Program {
     /// The script's own names are case-sensitive and come first; built-in ones take any letter case.
     pub fn value_named(&self, name: &str, span: Span) -> Outcome<Meaning<Constant>> {
         let lower = name.to_lowercase();
-        let is_value = |&i: &usize| self.definitions[i].parameters.is_empty();
+        let is_value = |&i: &usize| !self.is_function(i);
         if let Some(i) = self.position(name).filter(is_value) {
             return Ok(Meaning::Defined(i));
         }
@@ -42,7 +42,11 @@ _ if name == "t" => Err(Fault::new(span, "`t` is not defined").help("for a probl
     pub fn function_named(&self, name: &Name) -> Outcome<Meaning<Function>> {
         let text = name.text.as_str();
         match (self.position(text), Function::named(text)) {
-            (Some(i), _) if !self.definitions[i].parameters.is_empty() => Ok(Meaning::Defined(i)),
+            // In `let table = table(…)` the call is the language's own.
+            (Some(i), Some(Function::Table)) if self.definitions[i].body.span.start == name.span.start => {
+                Ok(Meaning::BuiltIn(Function::Table))
+            }
+            (Some(i), _) if self.is_function(i) => Ok(Meaning::Defined(i)),
             (Some(i), _) if self.definitions[i].role == Role::Unknown => Ok(Meaning::Defined(i)),
             (None, Some(Function::PointValue)) if self.declares_unknowns() => {
                 Err(self.undeclared(text, name.span))
@@ -55,6 +59,23 @@ _ if name == "t" => Err(Fault::new(span, "`t` is not defined").help("for a probl
         }
     }
 
+    fn is_function(&self, position: usize) -> bool {
+        !self.definitions[position].parameters.is_empty() || self.table(position).is_some()
+    }
+
+    /// The arguments of a definition `let NAME = table(…)`.
+    pub fn table(&self, position: usize) -> Option<&[Argument]> {
+        let Definition { role: Role::Let, parameters, body, .. } = &*self.definitions[position] else {
+            return None;
+        };
+        let Kind::Call(name, arguments) = &body.kind else { return None };
+        let is_own = self
+            .definition(&name.text)
+            .is_some_and(|own| own.role == Role::Unknown || !own.parameters.is_empty());
+        (parameters.is_empty() && !is_own && Function::named(&name.text) == Some(Function::Table))
+            .then_some(arguments)
+    }
+
     fn undeclared(&self, name: &str, span: Span) -> Fault {
         let names: Vec<&str> =
             self.all(Role::Unknown).map(|i| self.definitions[i].name.text.as_str()).collect();
@@ -64,8 +85,8 @@ _ if name == "t" => Err(Fault::new(span, "`t` is not defined").help("for a probl
     }
 
     fn unknown(&self, name: &str, span: Span, called: bool) -> Fault {
-        let own = self.definitions.iter().filter(|d| d.parameters.is_empty() != called);
-        let own = own.map(|definition| definition.name.text.as_str());
+        let own = (0..self.definitions.len()).filter(|&i| self.is_function(i) == called);
+        let own = own.map(|i| self.definitions[i].name.text.as_str());
         if called {
             let fault = Fault::new(span, format!("there is no function `{name}`"));
             return translated(fault.suggest(name, own.chain(FUNCTIONS.iter().map(|entry| entry.0))), name);
@@ -77,23 +98,53 @@ _ if name == "t" => Err(Fault::new(span, "`t` is not defined").help("for a probl
             Some((a, b)) => fault.help(format!("to multiply, write `{a}*{b}`")),
             None => fault.help(format!("define it with `let {name} = …` or `param {name} = …`")),
         };
-        translated(fault.suggest(name, own.chain(CONSTANTS.iter().map(|entry| entry.0))), name)
+        let fault = translated(fault.suggest(name, own.chain(CONSTANTS.iter().map(|entry| entry.0))), name);
+        match (self.subscripted(name), side(name)) {
+(Some(derivative), _) => fault.help(format!("a script writes `{derivative}`")),
+(_, Some(example)) => fault.help(format!("sides have no names: choose one by where it lies, as in `on {example}:`, or write `let {name} = {example}`")),
+_ => fault,
+}
     }
 
-    /// The params by which some goal or definition takes a derivative.
-    pub fn varied_params(&self) -> Vec<usize> {
+    /// The derivative that a name such as `u_xx` stands for.
+    fn subscripted(&self, name: &str) -> Option<String> {
+        let stem = name.trim_end_matches(['x', 'y', 'z', 't']);
+        let (field, axes) = (stem.trim_end_matches('_'), &name[stem.len()..]);
+        let is_field =
+            self.definition(field).map_or(field.eq_ignore_ascii_case("u"), |own| own.role == Role::Unknown);
+        (is_field && !axes.is_empty()).then(|| match axes {
+            "t" => format!("dt({field})"),
+            "tt" => format!("dt(dt({field}))"),
+            _ => format!("diff({field}{})", axes.chars().map(|axis| format!(", {axis}")).collect::<String>()),
+        })
+    }
+
+    /// Every node of the problem's expressions, with the parameters of the function that it stands in.
+    pub fn nodes(&self) -> Vec<(&Node, &[Name])> {
         let lines = self.lines.iter().map(|line| &*line.1).chain(self.conditions.iter().map(|line| &line.1));
-        let mut pending: Vec<&Node> = lines.flat_map(|line| [&line.left, &line.right]).collect();
-        pending.extend(self.definitions.iter().map(|definition| &definition.body));
+        let lines = lines.flat_map(|line| [&line.left, &line.right]).map(|node| (node, &[][..]));
+        let mut nodes: Vec<_> =
+            self.definitions.iter().map(|d| (&d.body, &d.parameters[..])).chain(lines).collect();
+        for next in 0.. {
+            let Some(&(node, parameters)) = nodes.get(next) else { break };
+            nodes.extend(node.children().into_iter().map(|child| (child, parameters)));
+        }
+        nodes
+    }
+
+    /// The params by which something is differentiated.
+    pub fn varied_params(&self) -> Vec<usize> {
         let mut params = Vec::new();
-        while let Some(node) = pending.pop() {
-            pending.extend(node.children());
+        for (node, parameters) in self.nodes() {
             if let Kind::Call(name, arguments) = &node.kind
                 && Function::named(&name.text) == Some(Function::Diff)
                 && matches!(self.function_named(name), Ok(Meaning::BuiltIn(_)))
             {
                 params.extend(
-                    arguments.iter().skip(1).flat_map(|by| self.uses(&by.value, &[], &mut Faults::default())),
+                    arguments
+                        .iter()
+                        .skip(1)
+                        .flat_map(|by| self.uses(&by.value, parameters, &mut Faults::default())),
                 );
             }
         }
@@ -137,6 +188,19 @@ pub fn not_a_function(name: &Name) -> Fault {
         .help(format!("to multiply, write `{text}*(…)`; for its value, write `{text}` alone"))
 }
 
+/// A condition that might choose the side which other programs call `name`.
+fn side(name: &str) -> Option<&'static str> {
+    Some(match name.to_lowercase().as_str() {
+        "left" | "west" | "inlet" => "x == 0",
+        "right" | "east" | "outlet" => "x == 1",
+        "bottom" | "south" => "y == 0",
+        "top" | "north" => "y == 1",
+        "front" => "z == 0",
+        "back" => "z == 1",
+        _ => return None,
+    })
+}
+
 fn translated(fault: Fault, name: &str) -> Fault {
     match translation(name) {
         Some(form) => fault.help(format!("a script writes `{form}`")),
@@ -172,7 +236,8 @@ impl Dependencies {
             .iter()
             .flat_map(|(_, line)| [&line.left, &line.right])
             .chain(conditions)
-            .chain(scene);
+            .chain(scene)
+            .chain(program.references.iter().map(|line| &line.1));
         let of_lines = lines.flat_map(|node| program.uses(node, &[], faults)).collect();
         let dependencies = Self { uses, of_lines };
         if let Err(cycle) = dependencies.search(0..program.definitions.len()) {

@@ -84,6 +84,7 @@ fn reference_states_the_limits() {
         ("Unknown fields, with each component counted", FIELDS),
         ("The n of `eigenvalue(n)`", EIGENVALUES),
         ("Instants at which the data jumps or bends", INSTANTS),
+        ("Rows in a table", TABLE_ROWS),
         ("Features", FEATURES),
         ("Points", POINTS),
         ("Epochs", EPOCHS),

@@ -6,6 +6,9 @@ mod input;
 mod limits;
 mod overrides;
 mod problems;
+mod systems;
+mod tables;
+mod time;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -25,6 +28,14 @@ fn on_square(lines: &str) -> Case {
 
 fn refusal(text: &str) -> String {
     checked(text).map(|case| case.describe()).unwrap_err().to_string()
+}
+
+/// Asserts that what `check` prints has each of these lines, whatever the blanks.
+#[track_caller]
+fn assert_reads(text: &str, lines: &[&str]) {
+    let description = checked(text).unwrap().describe();
+    let has = |line: &str| description.lines().any(|row| row.split_whitespace().eq(line.split_whitespace()));
+    assert!(lines.iter().all(|line| has(line)), "{description}");
 }
 
 /// Each axis at its first value.

@@ -88,7 +88,7 @@ impl Draw {
             guess: vec![None; self.fields],
             time: self.has_time.then(|| Time { span: [0.0, 1.0], start: vec![None; self.fields] }),
         };
-        Problem { domain, system, equation: None, goals: Vec::new() }
+        Problem { domain, system, equation: None, goals: Vec::new(), lookups: Vec::new() }
     }
 }
 

@@ -9,9 +9,9 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
+use super::axis_name;
 use super::header::Header;
 use super::read;
-use crate::query::axis_name;
 
 const SPLINTERS: &[&str] = &[
     ",",

@@ -1,9 +1,9 @@
 //! Works out from the top of a file where its rows start and which columns are the coordinates.
 
+use super::axis_name;
 use super::cells::{Separator, comment, is_blank, number, quote, width};
 use super::header::Header;
 use super::{Line, Notes};
-use crate::query::axis_name;
 
 /// How many lines below a header are searched for a row that fits it.
 const LOOK_AHEAD: usize = 20;
@@ -78,6 +78,27 @@ impl<'a> Layout<'a> {
             )),
             None => "there are no points in it".into(),
         })
+    }
+
+    /// Two columns of numbers, below any titles, names and units.
+    pub fn of_pairs(text: &'a str) -> Result<Self, String> {
+        let mut titles = Vec::new();
+        for line in Line::all(text).filter(|line| !is_blank(line.text) && comment(line.text).is_none()) {
+            match Self::unnamed(line, 2) {
+                Some(layout) if layout.width == 2 => {
+                    return layout.skip(&titles, &mut Notes::default()).map(|()| layout);
+                }
+                Some(Self { width, .. }) => {
+                    let hint = "with decimal commas, separate the columns by semicolons";
+                    return Err(line.error(format!(
+                        "{} has {width} columns, and a table has two; {hint}",
+                        quote(line.text)
+                    )));
+                }
+                None => titles.push(line),
+            }
+        }
+        Err("no line holds two numbers".into())
     }
 
     fn named(

@@ -14,7 +14,8 @@ use cells::{
 };
 use layout::{Layout, axis_list};
 
-use super::{MAX_COORDINATES, axis_name};
+/// The most numbers that the points of one query may hold: 15 million points in the plane.
+pub const MAX_COORDINATES: usize = 30_000_000;
 
 /// Far more than a row of a thousand columns needs.
 const MAX_LINE_BYTES: usize = 1 << 20;
@@ -31,21 +32,39 @@ pub struct PointFile {
 
 /// Reads the decoded text of a point file.
 pub fn read(text: &str, dim: usize) -> Result<PointFile, String> {
-    read_table(text, dim, false)
+    read_table(text, dim, Columns::Axes)
 }
 
 /// As [`read`], and with the column `t` where the header has one.
 pub fn read_with_times(text: &str, dim: usize) -> Result<PointFile, String> {
-    read_table(text, dim, true)
+    read_table(text, dim, Columns::AxesAndTime)
 }
 
-fn read_table(text: &str, dim: usize, with_times: bool) -> Result<PointFile, String> {
+/// Reads two columns in their order, whatever a header calls them.
+pub fn read_pairs(text: &str) -> Result<PointFile, String> {
+    read_table(text, 2, Columns::Pair)
+}
+
+/// As scripts write it.
+pub fn axis_name(axis: usize, dim: usize) -> String {
+    if dim <= 3 { ["x", "y", "z"][axis].into() } else { format!("x{}", axis + 1) }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Columns {
+    Axes,
+    AxesAndTime,
+    Pair,
+}
+
+fn read_table(text: &str, dim: usize, columns: Columns) -> Result<PointFile, String> {
     if let Some(line) = Line::all(text).find(|line| line.text.len() > MAX_LINE_BYTES) {
         return Err(line.error("the line is longer than 1 MiB; give each point a line of its own"));
     }
     let mut notes = Notes::default();
-    let mut layout = Layout::find(text, dim, &mut notes)?;
-    layout.time = layout.time.filter(|_| with_times);
+    let mut layout =
+        if columns == Columns::Pair { Layout::of_pairs(text)? } else { Layout::find(text, dim, &mut notes)? };
+    layout.time = layout.time.filter(|_| columns == Columns::AxesAndTime);
     let mut marks = DecimalMarks::default();
     let (mut x, mut times) = (Vec::new(), Vec::new());
     for line in Line::all(text).skip(layout.body - 1).filter(|line| !is_blank(line.text)) {
