@@ -15,6 +15,9 @@ use crate::solve::{GoalResult, Outcome};
 /// The only version that tch builds against.
 const LIBTORCH: &str = "2.15.0";
 
+/// A solution with a larger error, relative in L², is visibly wrong in a plot.
+const POOR_FIELD: f64 = 1e-2;
+
 /// The choices that fit into one line of a summary.
 const MAIN_CHOICES: [&str; 7] = [
     "network.width",
@@ -46,6 +49,7 @@ pub struct RunResult {
     /// The solved unknown numbers, with no correction and no bar.
     #[serde(default, with = "by_name")]
     pub numbers: Vec<(String, f64)>,
+    pub field_error: Option<f64>,
     pub l2_error: Option<f64>,
     /// What the layout chose: numbers, and words.
     #[serde(default, with = "by_name")]
@@ -123,6 +127,7 @@ impl RunResult {
             seconds: 0.0,
             goals: Vec::new(),
             numbers: Vec::new(),
+            field_error: None,
             l2_error: None,
             chosen: Vec::new(),
             provenance: provenance.clone(),
@@ -141,6 +146,7 @@ impl RunResult {
             seconds: outcome.seconds,
             goals: outcome.goals.iter().filter_map(named).collect(),
             numbers: outcome.numbers.clone(),
+            field_error: outcome.field_error,
             l2_error: outcome.l2_error.filter(|error| error.is_finite()),
             ..Self::empty(title, outcome.status, &outcome.reason, provenance)
         }
@@ -148,6 +154,16 @@ impl RunResult {
 
     pub fn goal(&self, name: &str) -> Option<&GoalRecord> {
         self.goals.iter().find(|(known, _)| known == name).map(|(_, goal)| goal)
+    }
+
+    /// What to tell whoever looks at a poor solution. The true error counts where it is known.
+    pub fn field_warning(&self) -> Option<String> {
+        let error = self.l2_error.or(self.field_error).filter(|&error| error > POOR_FIELD)?;
+        let size = if error < 1.0 { format!("about {:.0}%", 100.0 * error) } else { "100% or more".into() };
+        Some(format!(
+            "the solution itself is off by {size} in L², whatever the accuracy of the goals; the key \
+             `field_tolerance` asks for a better one"
+        ))
     }
 
     /// The layout and its size, as in `single (width 16, layers 2, optimizer gauss_newton)`.

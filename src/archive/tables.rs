@@ -127,13 +127,15 @@ impl Study {
     fn number_names(&self, fields: &[Field]) -> Vec<String> {
         let goals = self.result.study.goals.iter();
         let names = goals.flat_map(|goal| fields.iter().map(move |(field, _)| format!("{goal}_{field}")));
-        names.chain(["l2_error", "epochs", "seconds"].map(String::from)).collect()
+        names.chain(["field_error", "l2_error", "epochs", "seconds"].map(String::from)).collect()
     }
 
     fn numbers(&self, result: &RunResult, fields: &[Field]) -> Vec<Option<f64>> {
         let goals = self.result.study.goals.iter().map(|name| result.goal(name));
         let numbers = goals.flat_map(|goal| fields.iter().map(move |(_, field)| goal.and_then(field)));
-        numbers.chain([result.l2_error, Some(result.epochs as f64), Some(result.seconds)]).collect()
+        numbers
+            .chain([result.field_error, result.l2_error, Some(result.epochs as f64), Some(result.seconds)])
+            .collect()
     }
 
     /// The swept names. One that another column has, as a param called `epochs` does, is told apart.

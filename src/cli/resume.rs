@@ -9,7 +9,8 @@ use crate::layout::Status;
 use crate::study::slurm::{self, Submission};
 
 /// The keys that say how far to go, and leave the problem and the networks as they are.
-const BUDGET_KEYS: [&str; 5] = ["tolerance", "time_limit", "step_limit", "train.epochs", "adjoint.epochs"];
+const BUDGET_KEYS: [&str; 6] =
+    ["tolerance", "field_tolerance", "time_limit", "step_limit", "train.epochs", "adjoint.epochs"];
 
 pub fn run(args: &Resume) -> Result<Status, Failure> {
     let set: Vec<_> = args.set.iter().map(|(name, value)| (name.to_lowercase(), value.clone())).collect();
@@ -48,7 +49,8 @@ pub fn run(args: &Resume) -> Result<Status, Failure> {
 
 /// A run stops at its tolerance, however much budget is left.
 fn warn_of_idle_budget(set: &[(String, String)], cause: &str) {
-    if let Some((name, _)) = set.first().filter(|_| set.iter().all(|(name, _)| name != "tolerance")) {
+    if let Some((name, _)) = set.first().filter(|_| set.iter().all(|(name, _)| !name.ends_with("tolerance")))
+    {
         output::warn(&format!(
             "{cause}, so `{name}` changes nothing there; to go on, also set a smaller `tolerance`, or `tolerance=none`"
         ));

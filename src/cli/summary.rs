@@ -50,7 +50,13 @@ pub fn run(dir: &Path, result: &RunResult, how: &How) -> Result<(), Failure> {
     for (name, value) in &result.numbers {
         lines.push(format!("  solved:  {name} ≈ {}; only a goal has an error bar", format_rough(*value)));
     }
-    lines.extend(result.l2_error.map(|error| format!("  relative L² error of u {error:.1e}")));
+    lines.extend(match (result.l2_error, result.field_error) {
+        (Some(error), None) => Some(format!("  relative L² error of u {error:.1e}")),
+        (Some(error), Some(estimate)) => {
+            Some(format!("  relative L² error of u {error:.1e}, estimated {estimate:.0e}"))
+        }
+        (None, estimate) => estimate.map(|error| format!("  field:   relative L² error about {error:.0e}")),
+    });
     lines.push(format!("  {} epochs in {:.1} s: {}", result.epochs, result.seconds, plain(&result.reason)));
     lines.extend(result.describe_layout().map(|layout| format!("  layout:  {}", plain(&layout))));
     lines.extend(result.advice.iter().map(|advice| format!("  advice: {advice}")));

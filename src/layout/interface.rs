@@ -38,6 +38,12 @@ pub trait Layout {
     /// The best answer so far. It is asked for at every step, so it must be cheap.
     fn answer(&self) -> Answer;
 
+    /// An estimate of the error of [`Self::solution`]'s fields, relative in L². It is asked for once the goals are
+    /// met, and at the end. While it misses `field_tolerance` the loop goes on, and `improve` works on it.
+    fn field_error(&self) -> Option<f64> {
+        None
+    }
+
     /// What there is to say of that answer, if the run ends now with `status`.
     fn account(&self, status: Status) -> Account;
 

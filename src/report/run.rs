@@ -29,6 +29,7 @@ pub fn page(run: &Run) -> Result<Page, Error> {
     };
     let (problem, slices) = (&case.problem, slices::choose(&case.problem, field.as_ref()));
     page.heading("Solution");
+    field_error(&mut page, result);
     if problem.dim() == 3 {
         page.figure("body", Some(body::draw(&problem.domain, &slices)));
         page.note("The slices pass through the region of a goal, where one has a region. Faces that look away are grey.");
@@ -68,6 +69,16 @@ pub fn page(run: &Run) -> Result<Page, Error> {
     ];
     words::provenance(&mut page, made, facts);
     Ok(page)
+}
+
+fn field_error(page: &mut Page, result: &RunResult) {
+    if let Some(error) = result.field_error {
+        let error = words::in_print(&format!("{error:.0e}"));
+        page.note(&format!(
+            "Its error is estimated at {error}, relative in L². The error bars belong to the goals alone."
+        ));
+    }
+    result.field_warning().iter().for_each(|warning| page.code(&format!("warning: {warning}")));
 }
 
 fn choices(page: &mut Page, result: &RunResult) {

@@ -45,6 +45,8 @@ enum Store {
 }
 
 pub const BLOCKS: [&str; 4] = ["network", "train", "adjoint", "resample"];
+/// The keys that no param or other name may be called. Any later key gives way to such a name.
+pub const RESERVED: [&str; 5] = ["title", "seed", "tolerance", "time_limit", "step_limit"];
 const FLAG: Type = Type::Choice(&["true", "false"]);
 /// Every whole number up to this one is exact as an `f64`.
 const EXACT: usize = (1 << 53) - 1;
@@ -61,6 +63,8 @@ fn table() -> Vec<Key> {
             |s, v| s.seed = v.count().unwrap_or_default() as u64),
         run("tolerance", Positive, "1e-6", "Stop once each error bar is at most this share of its goal's scale.",
             |s, v| s.tolerance = v.number()).or("none").unless("train.epochs", "none"),
+        run("field_tolerance", Positive, "none", "Also go on until the solution's estimated error, relative in L², is at most this.",
+            |s, v| s.field_tolerance = v.number()).or("none"),
         run("time_limit", Positive, "300", "Stop after this many seconds, and report what was reached.",
             |s, v| s.time_limit = v.number()).or("none").unless("train.epochs", "none"),
         run("step_limit", Whole(0, EXACT), "none", "Stop after this many solver steps. It repeats a run that the clock ended.",

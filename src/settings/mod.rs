@@ -16,6 +16,8 @@ pub struct Settings {
     pub seed: u64,
     /// `None` asks for no tolerance.
     pub tolerance: Option<f64>,
+    /// For the fields, relative in L².
+    pub field_tolerance: Option<f64>,
     /// In seconds; `None` is no limit.
     pub time_limit: Option<f64>,
     /// Stops after this many solver steps. It repeats a run that the clock ended.

@@ -47,7 +47,10 @@ impl Settings {
             }
         }
         let unlimited = self.time_limit.is_none() && self.step_limit.is_none();
-        if self.tolerance.is_none() && self.primal.train.epochs.is_none() && unlimited {
+        if self.tolerance.or(self.field_tolerance).is_none()
+            && self.primal.train.epochs.is_none()
+            && unlimited
+        {
             let cause = "nothing would end this run: it has no tolerance, no epochs and no limit";
             let help = "give `tolerance`, `train.epochs`, `time_limit` or `step_limit` a value";
             found.push(Conflict::new(&["tolerance", "time_limit"], cause, help));

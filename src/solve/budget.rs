@@ -1,4 +1,4 @@
-use crate::layout::{Answer, Ending, Status};
+use crate::layout::{Answer, Ending, Layout, Status};
 use crate::settings::Settings;
 
 /// What a run has used so far.
@@ -34,13 +34,37 @@ impl From<Limit> for Ending {
     }
 }
 
-/// Ends a run whose answer meets the tolerance.
-pub fn verdict(answer: &Answer, tolerance: Option<f64>) -> Result<(), Ending> {
-    match tolerance {
-        Some(tolerance) if answer.epochs > 0 && answer.worst() <= tolerance => Err(Ending::new(
-            Status::Converged,
-            format!("each error bar is within {tolerance:e} of its goal's scale"),
-        )),
-        _ => Ok(()),
+/// Ends a run that meets its tolerances, or cannot tell whether its fields do.
+pub fn verdict(layout: &dyn Layout, settings: &Settings) -> Result<(), Ending> {
+    let answer = layout.answer();
+    if answer.epochs == 0 || settings.tolerance.is_some_and(|tolerance| answer.worst() > tolerance) {
+        return Ok(());
     }
+    let mut met = Vec::new();
+    met.extend(
+        settings.tolerance.map(|share| format!("each error bar is within {share:e} of its goal's scale")),
+    );
+    if let Some(share) = settings.field_tolerance {
+        match layout.field_error() {
+            Some(error) if error <= share => met.push(format!("the solution is within {share:e} in L²")),
+            Some(_) => return Ok(()),
+            None => {
+                let reason = "this layout cannot estimate the solution's error, as `field_tolerance` needs";
+                return Err(Ending::new(Status::NotConverged, reason));
+            }
+        }
+    }
+    if met.is_empty() { Ok(()) } else { Err(Ending::new(Status::Converged, met.join(", and "))) }
+}
+
+/// For a run that ends with its goals met and its fields short of their tolerance.
+pub fn field_advice(answer: &Answer, field_error: Option<f64>, settings: &Settings) -> Option<String> {
+    let goals_are_met = settings.tolerance.is_none_or(|tolerance| answer.worst() <= tolerance);
+    let error = field_error.filter(|&error| settings.field_tolerance.is_some_and(|share| error > share))?;
+    goals_are_met.then(|| {
+        format!(
+            "only `field_tolerance` is missed: the solution's error is about {error:.1e} in L². Loosen it, or give \
+             the run more time or a larger network"
+        )
+    })
 }

@@ -34,6 +34,7 @@ pub fn choose(problem: &Problem, settings: &Settings) -> Choice {
         (_, Some(LayoutKind::Subdomains)) if suits_single => Choice::Guided,
         (_, Some(LayoutKind::Subdomains)) => Choice::Subdomains,
         _ if must_be_single || (is_scalar && settings.adjoint != Learner::default()) => Choice::Single,
+        _ if settings.field_tolerance.is_some() => Choice::Subdomains,
         // With no tolerance there is nothing to reach more quickly.
         _ if suits_single && settings.tolerance.is_none() => Choice::Single,
         _ if suits_single => Choice::Relay,

@@ -44,7 +44,7 @@ impl Guided {
     ) -> Result<Self, String> {
         let given = &job.settings;
         let tolerance = given.tolerance.unwrap_or(TOLERANCES[job.problem.dim() - 1]);
-        let settings = Settings { tolerance: Some(tolerance), ..given.clone() };
+        let settings = Settings { tolerance: Some(tolerance), field_tolerance: None, ..given.clone() };
         let guide = Job { settings, ..job.clone() }.subdomains(pieces)?;
         let depends_on_guide = given.tolerance.is_some() && given.primal.train.epochs.is_none();
         let mut guided = Self { single: job.single(single)?, guide, tolerance, depends_on_guide, gave_up };
@@ -116,6 +116,10 @@ impl Layout for Guided {
 
     fn answer(&self) -> Answer {
         self.single.answer()
+    }
+
+    fn field_error(&self) -> Option<f64> {
+        self.single.field_error()
     }
 
     fn account(&self, status: Status) -> Account {

@@ -18,6 +18,8 @@ pub struct Outcome {
     pub steps: u64,
     /// In the script's order. Empty where a run ended before its first estimate.
     pub goals: Vec<GoalResult>,
+    /// An estimate of the solution's error, relative in L². Unlike a goal's bar, it is no bound.
+    pub field_error: Option<f64>,
     /// ‖u − u_θ‖ / ‖u‖ in L², where the script gives `exact`.
     pub l2_error: Option<f64>,
     /// The unknown numbers by name, with no correction and no bar.

@@ -58,7 +58,8 @@ impl Relay {
     fn leader(&self) -> Turn {
         let [network, divided] = self.answers();
         let agree = |(a, b): (&GoalEstimate, &GoalEstimate)| (a.value() - b.value()).abs() <= a.bar + b.bar;
-        let is_better = network.epochs > 0 && network.worst() < divided.worst();
+        let may_lead = self.job.settings.field_tolerance.is_none() || self.course.turn == Turn::Single;
+        let is_better = may_lead && network.epochs > 0 && network.worst() < divided.worst();
         match divided.goals.is_empty() || (is_better && network.goals.iter().zip(&divided.goals).all(agree)) {
             true => Turn::Single,
             false => Turn::Subdomains,
@@ -89,6 +90,10 @@ impl Relay {
     }
 
     fn should_pass(&mut self) -> bool {
+        if self.job.settings.field_tolerance.is_some() {
+            // Subdomains reach an accurate field far sooner, and keep the turn until they give up.
+            return self.course.turn == Turn::Single;
+        }
         if self.subdomains.is_some() {
             let network_is_owed = self.single.work() < NETWORK_SHARE * self.course.work;
             return network_is_owed == (self.course.turn == Turn::Subdomains);
@@ -174,6 +179,10 @@ impl Layout for Relay {
     fn answer(&self) -> Answer {
         let epochs = self.answers().iter().map(|answer| answer.epochs).sum();
         Answer { epochs, ..self.leg(self.leader()).answer() }
+    }
+
+    fn field_error(&self) -> Option<f64> {
+        self.leg(self.leader()).field_error()
     }
 
     fn account(&self, status: Status) -> Account {

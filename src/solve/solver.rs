@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use super::budget::{Limit, Spent, verdict};
+use super::budget::{Limit, Spent, field_advice, verdict};
 use super::job::Job;
 use super::outcome::{GoalResult, Outcome};
 use super::solution::Solution;
@@ -76,7 +76,7 @@ impl Solver {
             return self.layout.solve(events);
         }
         self.layout.estimate(events)?;
-        verdict(&self.layout.answer(), self.job.settings.tolerance)?;
+        verdict(&*self.layout, &self.job.settings)?;
         if let Some(limit) = limit {
             self.timed_out = matches!(limit, Limit::Seconds(_));
             return Err(limit.into());
@@ -108,14 +108,13 @@ impl Solver {
             )
         });
         let range_left = (answer.epochs > 0).then(|| range_left(&self.job.problem, &solution)).flatten();
+        let field_error = self.layout.field_error().filter(|error| error.is_finite());
+        let advice = field_advice(&answer, field_error, &self.job.settings).or(account.advice);
         let outcome = Outcome {
             status,
             reason,
             goals: goals.collect(),
-            advice: range_left
-                .into_iter()
-                .chain(account.advice)
-                .reduce(|first, second| format!("{first}; {second}")),
+            advice: range_left.into_iter().chain(advice).reduce(|first, second| format!("{first}; {second}")),
             layout: solution.layout(),
             epochs: answer.epochs,
             numbers: if answer.epochs > 0 {
@@ -127,6 +126,7 @@ impl Solver {
             chosen: account.chosen,
             seconds: self.spent.seconds,
             steps: self.spent.steps,
+            field_error,
             l2_error: self.known.l2_error(|x| solution.field(x)),
             timed_out: self.timed_out,
         };

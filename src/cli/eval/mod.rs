@@ -63,6 +63,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         let status = archive::status_name(run.result.status);
         output::warn(&format!("this run's status is {status}: {}", output::plain(&run.result.reason)));
     }
+    run.result.field_warning().iter().for_each(|warning| output::warn(warning));
     let outside = match (&args.out, format) {
         (Some(path), Format::Csv) => {
             stream_atomically(path, |out| table::write(&field, &sites, &instants, out))?

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::fault::{Fault, Faults, Outcome, Span};
 use super::parse::{Label, Name, Node, Relation, Statement};
-use crate::settings::keys::{BLOCKS, KEYS, Key, split};
+use crate::settings::keys::{BLOCKS, KEYS, Key, RESERVED, split};
 use crate::settings::limits::LINES;
 #[cfg(test)]
 pub use builtin::FUNCTIONS;
@@ -167,7 +167,7 @@ impl Program {
         let text = name.text.as_str();
         if role != Role::Data {
             let help = match Constant::named(text) {
-                _ if DATA.contains(&text) || KEYS.iter().any(|key| key.name == text) => {
+                _ if DATA.contains(&text) || RESERVED.contains(&text) => {
                     Some(format!("write `{text} = …` alone, or choose another name"))
                 }
                 None | Some(Constant::E | Constant::Boundary | Constant::Identity) => None,

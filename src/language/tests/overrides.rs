@@ -26,6 +26,13 @@ fn epochs_switch_the_default_tolerance_and_time_limit_off() {
 }
 
 #[test]
+fn a_param_may_have_the_name_of_a_later_key() {
+    let script = script("param field_tolerance = 1e-3\ntolerance = field_tolerance");
+    let settings = reread(&script).check().unwrap().settings;
+    assert_eq!((settings.tolerance, settings.field_tolerance), (Some(1e-3), None));
+}
+
+#[test]
 fn like_primal_copies_and_the_adjoints_keys_win() {
     let primal =
         "network { blocks = 2, width = 8, features = none }\ntrain { optimizer = adam, epochs = 50 }\n";
