@@ -2,9 +2,10 @@
 
 SCRIPT ?= scripts/gallery/torsion.goal
 PREFIX ?= $(HOME)/.local
+DIST ?= dist
 BINARY := $(or $(CARGO_TARGET_DIR),target)/release/goalpost
 
-.PHONY: build run test install bench configure help
+.PHONY: build run test install wheel bench configure help
 
 build: configure ## Build target/release/goalpost
 	cargo build --release --locked
@@ -17,6 +18,9 @@ test: configure ## Run the tests
 
 install: build ## Copy goalpost into PREFIX/bin
 	@tools/install "$(BINARY)" "$(PREFIX)"
+
+wheel: build ## Build the Python wheel into DIST
+	GOALPOST_PROGRAM="$(BINARY)" python3 -m pip wheel --no-deps --wheel-dir "$(DIST)" .
 
 bench: build ## Compare with other solvers; ARGS names sections and options
 	benches/run --goalpost "$(BINARY)" $(ARGS)

@@ -1,0 +1,3 @@
+from goalpost._program import main
+
+main()
