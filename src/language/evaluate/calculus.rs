@@ -4,7 +4,7 @@ use super::arguments::Arguments;
 use super::sensitivity::shift_of;
 use super::{Evaluator, Operand, Value};
 use crate::expr::{Expr, Op, Var};
-use crate::language::fault::{Outcome, Span};
+use crate::language::fault::{Fault, Outcome, Span};
 use crate::problem::along_normal;
 
 impl Evaluator<'_> {
@@ -65,6 +65,27 @@ impl Evaluator<'_> {
             items[0] = &items[0] - &rows[dim][dim] / Expr::x(0);
         }
         Ok(Value::Vector(items))
+    }
+
+    /// In the plane, that of a vector is a number, and that of a number a vector.
+    pub(super) fn curl(&mut self, operand: &Operand, span: Span) -> Outcome<Value> {
+        let dim = self.dimension(span)?;
+        if self.is_axisymmetric || !(2..=3).contains(&dim) {
+            let cause = "`curl` needs Cartesian coordinates in two or three dimensions";
+            return Err(Fault::new(span, cause).help("write it out with `diff`"));
+        } else if let (2, Value::Scalar(stream)) = (dim, &operand.value) {
+            let gradient = self.derivatives(stream, 0..dim, span)?;
+            return Ok(Value::Vector(vec![gradient[1].clone(), -&gradient[0]]));
+        }
+        let w = self.of_dimension(operand, span)?;
+        let mut turn = |i: usize, j: usize| -> Outcome<Expr> {
+            Ok(self.derivative(&w[j], i, span)? - self.derivative(&w[i], j, span)?)
+        };
+        Ok(if dim == 2 {
+            Value::Scalar(turn(0, 1)?)
+        } else {
+            Value::Vector(vec![turn(1, 2)?, turn(2, 0)?, turn(0, 1)?])
+        })
     }
 
     pub fn laplace(&mut self, operand: &Operand, span: Span) -> Outcome<Value> {

@@ -1,7 +1,7 @@
 use std::f64::consts::LN_10;
 
 use super::arguments::Arguments;
-use super::{Evaluator, Value, matrices, shapes};
+use super::{Evaluator, Value, determinant, matrices, shapes};
 use crate::expr::{Binary, Expr, Field, Unary};
 use crate::language::fault::{Fault, Outcome};
 use crate::language::resolve::Function;
@@ -24,6 +24,12 @@ impl Evaluator<'_> {
             Function::Inner => {
                 let [a, b] = arguments.exactly()?;
                 self.inner(&a, &b).map(Value::Scalar)
+            }
+            Function::Outer => {
+                let [a, b] = arguments.exactly()?;
+                let (a, b) = (a.vector()?, b.vector()?);
+                self.budget.spend(a.len() * b.len(), arguments.span)?;
+                Ok(Value::of_rows(a.iter().map(|a| b.iter().map(|b| a * b).collect()).collect()))
             }
             Function::Diff => self.diff(arguments),
             Function::Delta => self.delta(arguments),
@@ -67,6 +73,9 @@ impl Evaluator<'_> {
             Function::Inside => Value::Condition(self.indicator(&a)?),
             Function::Transpose => Value::of_rows(matrices::transposed(&a.matrix()?)),
             Function::Trace => Value::Scalar(matrices::trace(&a)?),
+            Function::Det => Value::Scalar(determinant(&matrices::small_square(&a)?)),
+            Function::Inverse => Value::of_rows(matrices::inverse(&matrices::small_square(&a)?)),
+            Function::Curl => self.curl(&a, arguments.span)?,
             Function::Dt => self.dt(&a, arguments.span)?,
             Function::Grad => self.grad(&a, arguments.span)?,
             Function::Div => self.div(&a, arguments.span)?,

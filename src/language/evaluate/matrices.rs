@@ -4,6 +4,9 @@ use super::{Evaluator, Operand, Value};
 use crate::expr::Expr;
 use crate::language::fault::{Fault, Outcome, Span};
 
+/// Cofactors take n! operations.
+pub const MOST_ROWS_INVERTED: usize = 4;
+
 /// A vector, or a matrix where the items are its rows.
 pub fn list(items: &[Operand]) -> Outcome<Value> {
     let is_row = |item: &&Operand| matches!(&item.value, Value::Vector(row) if row.len() > 1);
@@ -32,6 +35,30 @@ pub fn trace(operand: &Operand) -> Outcome<Expr> {
         }
         _ => Err(operand.is_not("a square matrix")),
     }
+}
+
+pub fn small_square(operand: &Operand) -> Outcome<Vec<Vec<Expr>>> {
+    match operand.matrix()? {
+        rows if rows.len() == rows[0].len() && rows.len() <= MOST_ROWS_INVERTED => Ok(rows),
+        _ => Err(operand.is_not(&format!("a square matrix of at most {MOST_ROWS_INVERTED} rows"))),
+    }
+}
+
+pub fn determinant(rows: &[Vec<Expr>]) -> Expr {
+    let expansion = |first: &Vec<Expr>| first.iter().enumerate().map(|(j, a)| a * cofactor(rows, 0, j)).sum();
+    rows.first().map_or(1.0.into(), expansion)
+}
+
+pub fn inverse(rows: &[Vec<Expr>]) -> Vec<Vec<Expr>> {
+    let (size, determinant) = (rows.len(), determinant(rows));
+    (0..size).map(|i| (0..size).map(|j| cofactor(rows, j, i) / &determinant).collect()).collect()
+}
+
+fn cofactor(rows: &[Vec<Expr>], i: usize, j: usize) -> Expr {
+    let mut minor = rows.to_vec();
+    minor.remove(i);
+    minor.iter_mut().for_each(|row| drop(row.remove(j)));
+    if (i + j).is_multiple_of(2) { determinant(&minor) } else { -determinant(&minor) }
 }
 
 /// One index of a matrix gives a row.

@@ -27,6 +27,7 @@ use crate::problem::{Number, Unknown};
 use crate::settings::limits::CALL_DEPTH;
 pub use budget::Budget;
 pub use keys::word;
+pub use matrices::{MOST_ROWS_INVERTED, determinant};
 pub use slopes::{Slope, holds_gradient, is_step};
 pub use tables::Reading;
 pub use terms::{Extent, Selection, WrittenTerm};

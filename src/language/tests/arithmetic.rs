@@ -83,6 +83,9 @@ fn operators_and_functions_have_their_documented_values() {
         ("1 + if x > 1 then 1 else 2 + 3", 6.0),
         ("if dim > 2 then z else 5", 5.0),
         ("if inside(disc(radius = 1)) then 2*inside(box(0..0.2, 0..1)) + 1 else 7", 1.0),
+        ("det([[2, 1, 0], [1, 3, 4], [5, 0, 1]]) + outer([1, 2], [3, 4])[2, 1]", 31.0),
+        ("norm(dot(inverse([[2, 1, 0], [1, 3, 4], [5, 0, 1]]), [4, 19, 8]) - [1, 2, 3])", 0.0),
+        ("curl([-y, 2*x]) + dot(curl(x + 10*y), [10, 1])", 102.0),
         ("laplace(x^2*y) + div(pos) + sum(grad(x*y))", 4.4),
     ];
     for (text, expected) in cases {
