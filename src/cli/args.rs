@@ -53,7 +53,7 @@ pub enum Command {
 /// A script and the changes to it.
 #[derive(Args)]
 pub struct Source {
-    /// A .goal file
+    /// A .goal file, or - for standard input
     #[arg(value_hint = ValueHint::FilePath)]
     pub script: PathBuf,
     /// Override a param or a key, such as radius=0.5 or train.epochs=100

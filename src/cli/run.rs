@@ -35,7 +35,7 @@ pub fn run(args: &Run) -> Result<Status, Failure> {
         machine::open(device, threads)?;
     }
     let provenance = |case: &Case| Provenance::new(&case.settings, device.to_string(), threads);
-    let stem = args.source.script.file_stem().unwrap_or_default().to_string_lossy();
+    let stem = args.source.path().file_stem().unwrap_or_default().to_string_lossy();
     let dir = || args.out.clone().map_or_else(|| new_folder(&stem), Ok);
     signals::stop();
     match checked {

@@ -16,10 +16,11 @@ pub enum Limit {
 }
 
 impl Spent {
-    /// The clock never stops the first step, so that a run can be repeated by its steps.
-    pub fn limit(self, settings: &Settings) -> Option<Limit> {
+    /// The clock never stops the first step, so that a run can be repeated by its steps. `reserve` is the time that
+    /// going on and then closing would take.
+    pub fn limit(self, settings: &Settings, reserve: f64) -> Option<Limit> {
         let steps = settings.step_limit.filter(|&limit| self.steps >= limit);
-        let seconds = settings.time_limit.filter(|&limit| self.seconds >= limit && self.steps > 0);
+        let seconds = settings.time_limit.filter(|&limit| self.seconds + reserve >= limit && self.steps > 0);
         steps.map(Limit::Steps).or(seconds.map(Limit::Seconds))
     }
 }
@@ -67,4 +68,16 @@ pub fn field_advice(answer: &Answer, field_error: Option<f64>, settings: &Settin
              the run more time or a larger network"
         )
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_stops_while_it_can_still_close_in_time() {
+        let settings = Settings { time_limit: Some(10.0), ..Settings::default() };
+        let limit = |steps, reserve| Spent { steps, seconds: 7.0 }.limit(&settings, reserve);
+        assert_eq!([limit(5, 2.0), limit(5, 4.0), limit(0, 4.0)], [None, Some(Limit::Seconds(10.0)), None]);
+    }
 }

@@ -18,6 +18,8 @@ pub struct Solver {
     layout: Box<dyn AnyLayout>,
     known: Known,
     spent: Spent,
+    /// The seconds of the slowest piece of solving so far, and of the slowest estimate.
+    slowest: [f64; 2],
     /// From before the first step.
     pending: Vec<Event>,
     ending: Option<Ending>,
@@ -38,6 +40,7 @@ impl Solver {
             job,
             layout,
             spent,
+            slowest: [0.0; 2],
             pending,
             ending: None,
             timed_out: false,
@@ -71,11 +74,12 @@ impl Solver {
     }
 
     fn advance(&mut self, events: &mut Vec<Event>) -> Result<(), Ending> {
-        let limit = self.spent.limit(&self.job.settings);
+        let limit = self.spent.limit(&self.job.settings, self.slowest.iter().sum());
+        let [solving, estimating] = &mut self.slowest;
         if limit.is_none() && self.layout.is_solving() {
-            return self.layout.solve(events);
+            return timed(solving, || self.layout.solve(events));
         }
-        self.layout.estimate(events)?;
+        timed(estimating, || self.layout.estimate(events))?;
         verdict(&*self.layout, &self.job.settings)?;
         if let Some(limit) = limit {
             self.timed_out = matches!(limit, Limit::Seconds(_));
@@ -132,4 +136,11 @@ impl Solver {
         };
         (outcome, solution)
     }
+}
+
+fn timed<R>(slowest: &mut f64, work: impl FnOnce() -> R) -> R {
+    let began = Instant::now();
+    let result = work();
+    *slowest = slowest.max(began.elapsed().as_secs_f64());
+    result
 }

@@ -10,3 +10,4 @@ mod run;
 mod sbatch;
 mod study;
 mod subdomains;
+mod tables;

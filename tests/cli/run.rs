@@ -52,7 +52,7 @@ fn a_run_that_the_clock_ended_repeats_and_can_be_extended() {
     folder.assert_same_numbers("first", "second");
 
     let seconds = folder.result("first")["seconds"].as_f64().unwrap();
-    folder.resume("first", &["--set", &format!("time_limit={}", 2.0 * seconds + 0.5)]).exits(3);
+    folder.resume("first", &["--set", &format!("time_limit={}", 4.0 * seconds + 0.5)]).exits(3);
     assert!(folder.result("first")["epochs"].as_u64() > folder.result("second")["epochs"].as_u64());
 }
 
