@@ -7,10 +7,13 @@ use super::colour::{BLUE, ColourScale, INK, LEVELS, RED, TINTS};
 use super::frame::{AXIS_GREY, FOOT, Frame};
 use super::raster::Raster;
 use super::scale::Scale;
-use super::svg::{Canvas, Drawing, HALF_PAGE, Path, THIRD_OF_PAGE, WHOLE_PAGE, shorten};
+use super::svg::{Canvas, Drawing, HALF_PAGE, Path, THIRD_OF_PAGE, WHOLE_PAGE, shorten, text_width};
 
 const AXIS_GAP: f64 = 5.0;
-const COLOUR_BAR_ROOM: f64 = 64.0;
+/// Without its labels.
+const COLOUR_BAR_ROOM: f64 = 36.0;
+/// It keeps most maps of a page equally large.
+const LEAST_LABEL_ROOM: f64 = 28.0;
 /// A more slender domain would vanish, so it is stretched to this ratio.
 const MOST_SLENDER: f64 = 40.0;
 
@@ -57,8 +60,9 @@ impl Map {
         colours: &ColourScale,
         arrows: &Arrows,
     ) -> Drawing {
-        let (mut canvas, frame, width) = self.begin(title, COLOUR_BAR_ROOM, false);
         let range = Scale::between(colours.low, colours.high, 5);
+        let labels = range.ticks.iter().map(|(_, label)| text_width(label)).fold(LEAST_LABEL_ROOM, f64::max);
+        let (mut canvas, frame, width) = self.begin(title, COLOUR_BAR_ROOM + labels, false);
         let level = |&v: &f64| {
             if v.is_nan() { LEVELS } else { (range.share(v) * f64::from(LEVELS - 1)).round() as u8 }
         };
