@@ -6,6 +6,7 @@ import math
 import os
 import sys
 from dataclasses import dataclass
+from decimal import ROUND_CEILING, Context, Decimal
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -22,6 +23,8 @@ if TYPE_CHECKING:
     import torch
 
 Array = NDArray[np.float64]
+# The digits of a double, after its first.
+DIGITS = 16
 
 
 @dataclass(frozen=True)
@@ -36,10 +39,13 @@ class Goal:
     def __str__(self) -> str:
         if math.isinf(self.error_bar):
             return f"{self.value:.6g} (no error bound)"
-        # The value is rounded to a hundredth of the bar, and the bar is widened to cover that.
-        ratio = abs(self.value) / self.error_bar if self.error_bar else math.inf
-        digits = math.ceil(math.log10(min(max(ratio, 1), 1e14))) + 3
-        return f"{self.value:.{digits}g} ± {self.error_bar * 1.06:.1e}"
+        if not self.error_bar or not math.isfinite(self.value):
+            return f"{self.value!r} ± {self.error_bar:g}"
+        # The value is rounded at the bar's second digit, and the bar is widened to cover that.
+        value, bar = Decimal(self.value), Decimal(self.error_bar)
+        place = Decimal(1).scaleb(max(bar.adjusted() - 1, value.adjusted() - DIGITS))
+        shown = value.quantize(place)
+        return f"{shown:g} ± {Context(2, ROUND_CEILING).plus(bar + abs(shown - value)):.1e}"
 
 
 class Result:

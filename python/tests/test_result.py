@@ -4,6 +4,7 @@ import json
 import math
 import shutil
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -101,9 +102,10 @@ def test_a_missing_bound_is_infinite_and_shown_so(disc: goalpost.Result) -> None
 
 
 def test_a_printed_bar_covers_the_rounding() -> None:
+    assert str(goalpost.Goal(5.579528, 0.00368, 0, 0)) == "5.5795 ± 3.8e-3"
     for value, bar in 10 ** np.random.default_rng(0).uniform(-8, 8, (500, 2)):
-        shown, shown_bar = map(float, str(goalpost.Goal(value, bar, 0, 0)).split("±"))
-        assert abs(shown - value) + bar <= shown_bar
+        shown, shown_bar = map(Fraction, str(goalpost.Goal(value, bar, 0, 0)).split("±"))
+        assert abs(shown - Fraction(value)) + Fraction(bar) <= shown_bar
 
 
 def test_archives_of_format_1_open(root: Path) -> None:
