@@ -121,6 +121,7 @@ def main() -> int:
     parser.add_argument("--jobs", type=int, default=1)
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--bin", default=str(ROOT / "target/release/goalpost"))
+    parser.add_argument("--summary", action="store_true", help="single problems go to stderr")
     arguments = parser.parse_args()
 
     print("| Problem | Converged | Inside the bar | No bound | Relative error ", end="")
@@ -143,9 +144,12 @@ def main() -> int:
             for name, futures in scripts.items():
                 runs = [future.result() for future in futures]
                 everything += runs
-                print(row(name, runs), flush=True)
-            if len(scripts) > 1:
-                print(row(f"**{group}**", everything[start:]), flush=True)
+                print(row(name, runs), file=sys.stderr if arguments.summary else None, flush=True)
+            if len(scripts) > 1 or arguments.summary:
+                print(
+                    row(group if arguments.summary else f"**{group}**", everything[start:]),
+                    flush=True,
+                )
     print(row("**all**", everything))
     misses = sum(run.misses_tolerance for run in everything)
     print(f"\nConverged runs that miss their tolerance: {misses}")

@@ -1,22 +1,38 @@
 """The command line of the benchmarks."""
 
 import argparse
+import io
 import os
 import platform
 import re
 import sys
 import time
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from functools import partial
 from pathlib import Path
 
-from harness import accuracy, against_ngsolve, growth, random_parts, steps, with_time
+from harness import (
+    accuracy,
+    against_ngsolve,
+    dimensions,
+    growth,
+    known_answers,
+    page,
+    race,
+    random_parts,
+    steps,
+    with_time,
+)
 from harness.bench import BENCHES, Bench
 from harness.courses import COURSES
 from harness.recipes import EQUAL_TIME
 from parts.families import BODIES, PARTS
 
+BUDGET, CAP = 5, 120
+PAGE = BENCHES.parent / "docs/benchmarks.md"
 SECTIONS: dict[str, Callable[[Bench], None]] = {
+    "coverage": known_answers.coverage,
     "parts": partial(random_parts.coverage, PARTS),
     "bodies": partial(random_parts.coverage, BODIES),
     "plane": partial(against_ngsolve.race, "plane"),
@@ -24,11 +40,12 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "systems": partial(against_ngsolve.race, "systems"),
     "lines": with_time.against_lines,
     "networks": with_time.against_networks,
+    "dimensions": dimensions.against_peers,
     "holes": growth.holes,
     "span": growth.span,
-    "race": accuracy.race,
+    "rank": growth.dimension,
+    "race": race.race,
     "equal": accuracy.equal_time,
-    "fem": accuracy.finite_elements,
     "adam": steps.adam,
     "scaling": steps.scaling,
 }
@@ -42,16 +59,18 @@ def arguments(cores: int) -> argparse.Namespace:
     add("--goalpost", type=Path, default=root / "target/release/goalpost", help="the binary")
     add("--threads", type=int, default=min(2, cores), help="cores for every solver (default: 2)")
     add("--seeds", type=int, default=3, help="how many seeds (default: 3)")
-    add("--budget", type=float, default=5, help="seconds of training in `equal` (default: 5)")
+    add("--budget", type=float, default=BUDGET, help="seconds for a timed run (default: 5)")
     only = "the one problem for a section that has several (default: all)"
     add("--only", choices=[*EQUAL_TIME, *COURSES], metavar="PROBLEM", help=only)
-    add("--cap", type=float, default=120, help="most training seconds in `race` (default: 120)")
+    add("--cap", type=float, default=CAP, help="most training seconds in `race` (default: 120)")
     add("--parts", default="held_out", help="held_out (default), tuning, or seeds such as 3,10-19")
     add("--no-report", action="store_true", help="goalpost writes no report.html in any section")
     add("--set", action="append", default=[], metavar="KEY=VALUE", help="for every goalpost run")
     results = root / time.strftime("runs/bench-%Y%m%d-%H%M%S.json")
     add("--results", type=Path, default=results, help="the file for all measurements")
+    add("--write", action="store_true", help="put the figures into docs/benchmarks.md")
     options = parser.parse_args()
+    options.sections = options.sections or list(SECTIONS)
     if unknown := [name for name in options.sections if name not in SECTIONS]:
         parser.error(f"there is no section {unknown[0]}; choose from {', '.join(SECTIONS)}")
     if min(options.threads, options.seeds, options.budget, options.cap) <= 0:
@@ -60,6 +79,10 @@ def arguments(cores: int) -> argparse.Namespace:
         parser.error("--parts takes held_out, tuning, or seeds such as 3,10-19")
     if not all("=" in setting for setting in options.set):
         parser.error("--set takes KEY=VALUE")
+    if options.write and (options.only or options.set or options.no_report):
+        parser.error("the manual describes runs without --only, --set and --no-report")
+    if options.write and (lost := [s for s in options.sections if not page.has_place(PAGE, s)]):
+        parser.error(f"{PAGE} has no place marked <!-- figures: {lost[0]} -->")
     if options.threads > cores:
         parser.error(f"--threads is {options.threads}, but only {cores} cores are available")
     if not options.goalpost.is_file():
@@ -70,6 +93,20 @@ def arguments(cores: int) -> argparse.Namespace:
 def processor() -> str:
     name = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
     return name[1] if name else platform.machine()
+
+
+def figures(section: str, bench: Bench) -> str:
+    """A section's tables in Markdown, with the conditions under which they were measured."""
+    with redirect_stdout(io.StringIO()) as tables:
+        SECTIONS[section](bench)
+    words = [section, f"--seeds {len(bench.seeds)}"]
+    words += [f"--budget {bench.budget:g}"] if bench.budget != BUDGET else []
+    words += [f"--cap {bench.cap:g}"] if bench.cap != CAP else []
+    words += [f"--parts {bench.parts}"] if bench.parts != "held_out" else []
+    conditions = (
+        f'`make bench ARGS="{" ".join(words)}"`, on {bench.threads} cores of {processor()}.'
+    )
+    return f"{tables.getvalue()}{conditions}\n"
 
 
 def main() -> int:
@@ -90,9 +127,11 @@ def main() -> int:
         not options.no_report,
         dict(setting.split("=", 1) for setting in options.set),
     )
-    print(f"{processor()}, {options.threads} threads; medians of {options.seeds} seeds.\n")
-    for name in options.sections or SECTIONS:
-        SECTIONS[name](bench)
+    for section in options.sections:
+        text = figures(section, bench)
+        print(f"### {section}\n\n{text}", flush=True)
+        if options.write:
+            page.fill(PAGE, section, text)
     for label, cause in bench.failures.items():
         print(f"- Failed: {label}: {cause}")
     print(f"Every measurement is in {options.results}", file=sys.stderr)

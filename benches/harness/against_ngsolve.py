@@ -4,11 +4,10 @@ import json
 import math
 import statistics
 
-from harness.bench import BENCHES, Bench, Record
+from harness.bench import BENCHES, Bench, Record, meet
 from harness.courses import COURSES, RESOLUTIONS
 from harness.table import median, number, ratio, show, spread
 
-TITLES = {"plane": "Parts in the plane", "space": "Parts in space", "systems": "Systems"}
 # The longest `time_limit` of the scripts.
 BUDGET = 180
 
@@ -31,10 +30,7 @@ def compare(bench: Bench, name: str) -> tuple[float, list[str]]:
     resolution, tolerance = json.loads(RESOLUTIONS.read_text())[name], COURSES[name].tolerance
     theirs = bench.each_seed(f"{name}, NGSolve", lambda _: run_ngsolve(bench, name, resolution))
     ours = bench.each_seed(f"{name}, goalpost", lambda _: run_goalpost(bench, name))
-    solved = ours and all(
-        run["status"] == "converged" and run["error"] <= tolerance for run in ours
-    )
-    # Being quick counts for nothing without the accuracy.
+    solved = meet(ours, tolerance)
     slower = ratio(median(ours, "wall"), median(theirs, "wall")) if solved else math.inf
     row = [name, str(resolution["order"])]
     for runs in (theirs, ours):
@@ -52,4 +48,4 @@ def race(folder: str, bench: Bench) -> None:
     header += ["Seconds", "Ratio"]
     middle = math.nan if any(map(math.isnan, ratios)) else statistics.median(ratios)
     last = ["**median**", *[""] * (len(header) - 2), number(middle)]
-    show(f"{TITLES[folder]}, against NGSolve", header, [*rows, last])
+    show(header, [*rows, last])

@@ -1,6 +1,7 @@
 """Starts goalpost and the peers under equal conditions, and records every measurement."""
 
 import json
+import math
 import os
 import subprocess
 import sys
@@ -18,6 +19,8 @@ BENCHES = Path(__file__).resolve().parent.parent
 # What a process may take beyond its budget, for start-up, compilation and the last step.
 GRACE_SECONDS = 60
 NOT_CONVERGED = 3
+# result.json says "no bound" with the largest double.
+NO_BOUND = 1e300
 PEER_ENVIRONMENT = {"DDE_BACKEND": "pytorch", "JAX_PLATFORMS": "cpu"}
 
 Record = dict[str, Any]
@@ -25,6 +28,12 @@ Record = dict[str, Any]
 
 class Failure(Exception):
     """One measurement failed. The others go on."""
+
+
+def meet(runs: list[Record], tolerance: float) -> bool:
+    """Being quick counts for nothing without the accuracy, and a bar that shows it."""
+    met = [run["status"] == "converged" and run["error"] <= tolerance for run in runs]
+    return bool(met) and all(met)
 
 
 @dataclass
@@ -96,7 +105,7 @@ class Bench:
         return {key: result[key] for key in kept} | {
             "seed": seed,
             "error": abs(goal["value"] / reference - 1),
-            "bar": goal["error_bar"] / reference,
+            "bar": goal["error_bar"] / reference if goal["error_bar"] < NO_BOUND else math.inf,
         }
 
     def goalpost_epoch(self, problem: str, seed: int, settings: Record, epochs: int) -> Record:

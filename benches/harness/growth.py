@@ -12,6 +12,8 @@ from parts.part import Part
 from parts.script import script
 
 BUDGET = 120
+# Five rounds of three steps each: u, the adjoint and the estimate.
+FIXED_RANK = {"network.rank": 8, "tolerance": "none", "step_limit": 15}
 COSTS = ("seconds", "wall", "megabytes")
 
 
@@ -47,7 +49,7 @@ def holes(bench: Bench) -> None:
         true = COURSES["sixteen_holes"].values["G"] * count / columns**2
         return bench.each_seed(f"{count} holes", lambda _: run(bench, path, {}, true))
 
-    show("Ten times the holes", header("Holes"), rows({"16": plate(4, 16), "160": plate(16, 160)}))
+    show(header("Holes"), rows({"16": plate(4, 16), "160": plate(16, 160)}))
 
 
 def swinging_source(end: float) -> float:
@@ -69,4 +71,11 @@ def span(bench: Bench) -> None:
 
     for name, (title, _) in SPANS.items():
         sizes = {str(end): until(name, end) for end in (20, 200)}
-        show(f"Ten times the span: {title}", header("Span"), rows(sizes))
+        show(header(f"Span of {title}"), rows(sizes))
+
+
+def dimension(bench: Bench) -> None:
+    def cube(name: str) -> list[Record]:
+        return bench.each_seed(f"{name}, fixed rank", lambda s: bench.goalpost(name, s, FIXED_RANK))
+
+    show(header("Dimension"), rows({"10": cube("torsion_10d"), "100": cube("torsion_100d")}))

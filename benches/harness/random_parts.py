@@ -2,17 +2,16 @@
 
 import math
 import statistics
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from harness.bench import Bench, Failure, Record
+from harness.bench import NO_BOUND, Bench, Failure, Record
 from harness.table import median, number, show
 from parts.families import Family, Reference
 from parts.script import script
 
-# result.json says "no bound" with the largest double.
-NO_BOUND = 1e300
 WORST_SHOWN = 8
 
 
@@ -105,7 +104,7 @@ def show_worst(runs: list[Record]) -> None:
         + [", ".join(number(goal[key]) for goal in run["goals"]) for key in ("error", "bar")]
         for run in listed + [run for run in stalled if run not in listed]
     ]
-    show("The worst runs", ["Script", "Status", "Tolerance", "Error", "Bar"], rows)
+    show(["The worst runs", "Status", "Tolerance", "Error", "Bar"], rows, sys.stderr)
 
 
 def coverage(family: Family, bench: Bench) -> None:
@@ -128,7 +127,7 @@ def coverage(family: Family, bench: Bench) -> None:
     header = ["Tolerance", "Runs", "Converged", "Of those, outside it", "Inside the bar"]
     header += ["No bound", "Bar/error", "Least", "Seconds"]
     rows = [summary(name, group) for name, group in groups.items() if group]
-    show(f"Random {family.name}: {bench.parts.replace('_', ' ')}", header, rows)
+    show(header, rows)
     show_worst(runs)
     if false := [run["script"] for run in runs if is_false(run)]:
         bench.failures[f"random {family.name}"] = f"converged outside the tolerance: {false}"

@@ -2,7 +2,8 @@
 
 from harness.bench import Record
 
-MODULES = {"ScimBa": "with_scimba", "jinns": "with_jinns", "DeepXDE": "with_deepxde"}
+NETWORKS = {"ScimBa": "with_scimba", "jinns": "with_jinns", "DeepXDE": "with_deepxde"}
+MODULES = NETWORKS | {"FastLSQ": "with_fastlsq", "Walk on spheres": "walk_on_spheres"}
 
 PLANE: Record = {"hidden": [16, 16], "interior": 1024, "boundary": 400}
 SHELL: Record = {"hidden": [12, 12], "interior": 1024, "boundary": 200}
@@ -14,7 +15,9 @@ def recipe(size: Record, penalty: float, **options: object) -> Record:
 
 
 RACE = {
-    "ScimBa": recipe(
+    "FastLSQ": recipe(PLANE | {"hidden": [300]}, 100.0, sigma=2.0, method="auto"),
+    "ScimBa, DSGNAR": recipe(PLANE, 10.0, optimizer="DSGNAR", residual_sketch=700, solver="svd"),
+    "ScimBa, ANaGRAM": recipe(
         PLANE, 10.0, optimizer="ANaGRAM", svd_threshold=1e-8, solver="svd", linesearch="armijo"
     ),
     "jinns": recipe(PLANE, 100.0, gram_reg=1e-7),
@@ -58,5 +61,22 @@ WITH_TIME = {
         "ScimBa": recipe(RING, 0.1, optimizer="SS-Broyden"),
         "jinns": recipe(RING, 0.1, gram_reg=1e-6),
         "DeepXDE": recipe(RING, 0.1, adam=500),
+    },
+}
+
+# u is small, and a network is easily larger than it on the boundary, so the penalties are high.
+WIDE: Record = {"hidden": [32], "interior": 2048, "boundary": 4000}
+NARROW: Record = {"hidden": [16], "interior": 512, "boundary": 4000}
+IN_HIGH_DIMENSIONS: dict[str, dict[str, Record]] = {
+    "torsion_10d": {
+        "ScimBa": recipe(WIDE, 1e4, optimizer="SS-Broyden"),
+        "jinns": recipe(WIDE, 1e4, gram_reg=1e-6),
+        "DeepXDE": recipe(WIDE, 1e4, adam=200),
+        "Walk on spheres": {},
+    },
+    "torsion_100d": {
+        "ScimBa": recipe(NARROW, 1e6, optimizer="SS-Broyden"),
+        "DeepXDE": recipe(NARROW, 1e6, adam=50),
+        "Walk on spheres": {},
     },
 }

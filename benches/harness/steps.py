@@ -31,7 +31,7 @@ def adam(bench: Bench) -> None:
 
     header = ["Network", "PyTorch, ms", "goalpost, ms", "Times faster"]
     rows = [row(problem, network) for problem, network in PAPER_NETWORKS.items()]
-    show("One Adam epoch, 5,000 + 1,000 points, f32", header, rows)
+    show(header, rows)
 
 
 def in_block(block: str, keys: Record) -> Record:
@@ -93,7 +93,7 @@ def scaling(bench: Bench) -> None:
         cells += [number(rate / 1e9), number(100 * rate / libtorch)]
         rows.append([title, str(size.points), str(size.weights), *cells])
     header = ["Size", "Points", "Weights", "Step, ms", "Times the base", "Peak memory, MB"]
-    show("One Gauss-Newton step", [*header, "Gflop/s", "% of libtorch's rate"], rows)
+    show([*header, "Gflop/s", "% of libtorch's rate"], rows)
     print(
         f"A product of f64 matrices reaches {number(libtorch / 1e9)} Gflop/s in libtorch"
         f" and {number(openblas / 1e9)} Gflop/s in OpenBLAS.\n",

@@ -2,6 +2,7 @@
 
 import math
 import statistics
+from typing import TextIO
 
 from harness.bench import Record
 
@@ -35,6 +36,6 @@ def ratio(numerator: float, denominator: float) -> float:
     return numerator / denominator if denominator else math.inf
 
 
-def show(title: str, header: list[str], rows: list[list[str]]) -> None:
+def show(header: list[str], rows: list[list[str]], file: TextIO | None = None) -> None:
     lines = [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)]
-    print(f"### {title}\n", *lines, "", sep="\n", flush=True)
+    print(*lines, "", sep="\n", file=file, flush=True)

@@ -1,12 +1,10 @@
 """The sections on problems with time: against a method of lines, and against the neural peers."""
 
-import json
-
-from harness.bench import BENCHES, Bench, Record
+from harness.bench import BENCHES, Bench, Record, meet
 from harness.courses import COURSES
-from harness.recipes import WITH_TIME
+from harness.recipes import NETWORKS, WITH_TIME
 from harness.table import median, number, ratio, show, spread
-from harness.trained import SECONDS, TRAINED
+from harness.trained import stored
 
 
 def problems(bench: Bench) -> list[str]:
@@ -35,28 +33,28 @@ def lines(bench: Bench, name: str, tolerance: float) -> list[Record]:
 
 
 def against_lines(bench: Bench) -> None:
-    rows = [
-        [name, solver, *(spread(runs, key) for key in ("error", "seconds", "wall"))]
-        for name in problems(bench)
-        for solver, runs in (
-            ("Method of lines", lines(bench, name, COURSES[name].tolerance)),
-            ("goalpost", goalpost(bench, name, COURSES[name].tolerance)),
-        )
-    ]
+    rows = []
+    for name in problems(bench):
+        tolerance = COURSES[name].tolerance
+        theirs, ours = lines(bench, name, tolerance), goalpost(bench, name, tolerance)
+        label = "goalpost" if meet(ours, tolerance) else "goalpost, not solved"
+        for solver, runs in (("Method of lines", theirs), (label, ours)):
+            rows.append([name, solver, *(spread(runs, k) for k in ("error", "seconds", "wall"))])
     header = ["Problem", "Solver", "Error", "Solving, s", "Process, s"]
-    show("With time, against a method of lines", header, rows)
+    show(header, rows)
 
 
 def against_networks(bench: Bench) -> None:
-    rows, trained = [], json.loads(TRAINED.read_text())
-    for name in filter(trained.get, problems(bench)):
-        peer, best = min(trained[name].items(), key=lambda item: item[1]["error"])
+    rows = []
+    for name in problems(bench):
+        theirs = stored(name)
+        best = min(theirs.values(), key=lambda record: record["error"])
         ours = goalpost(bench, name, best["error"], threads=1)
         sooner = ratio(best["training"], median(ours, "wall"))
-        cells = [peer, number(best["error"]), number(best["training"])]
+        cells = [
+            number(theirs[peer]["error"]) if peer in theirs else "not run" for peer in NETWORKS
+        ]
         cells += [spread(ours, "error"), spread(ours, "wall")]
-        # Being quick counts for nothing without the accuracy.
-        cells += ["not reached" if median(ours, "error") > best["error"] else number(sooner)]
+        cells += [number(sooner) if meet(ours, best["error"]) else "not reached"]
         rows.append([name, *cells])
-    header = ["Problem", "Peer", "Its error", "Its training, s", "goalpost's error", "goalpost, s"]
-    show(f"With time, to a neural peer's error after {SECONDS} s", [*header, "Times sooner"], rows)
+    show(["Problem", *NETWORKS, "goalpost", "Its time, s", "Times sooner"], rows)

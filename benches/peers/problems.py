@@ -141,6 +141,14 @@ def ten_error(u: Field) -> float:
     return abs(float((u(points) - ten_u(np, points)).mean()) / REFERENCES["ten_dimensions"])
 
 
+def cube_torsion(dim: int) -> Problem:
+    def error(u: Field) -> float:
+        mean = u(sobol(2**18, dim, np.random.default_rng(0))).mean()
+        return abs(float(mean) / REFERENCES[f"torsion_{dim}d"] - 1)
+
+    return Problem(dim, one, zero, partial(in_box, 0, 1, dim), partial(on_box, 0, 1, dim), error)
+
+
 def round_the_shock(count: int, rng: np.random.Generator) -> Array:
     """Half of the points lie within 0.13 of Burgers' shock, and a twentieth within 0.007."""
     s, t = sobol(count, 2, rng).T
@@ -205,6 +213,8 @@ PROBLEMS = {
         partial(on_box, 0, 1, 10),
         ten_error,
     ),
+    "torsion_10d": cube_torsion(10),
+    "torsion_100d": cube_torsion(100),
     "burgers": Problem(
         2,
         zero,
