@@ -96,7 +96,7 @@ fn model(old: &Value) -> Value {
         "amplitude": old["amplitude"],
         "lifts": each(&old["lifts"], scaled),
     });
-    json!({ "fields": [network], "numbers": [] })
+    json!({ "fields": [network], "numbers": [], "scales": [] })
 }
 
 fn scaled(old: &Value) -> Value {

@@ -1,85 +1,116 @@
-//! The linearised weak form on the functions that a network's output layer combines.
+//! Bilinear forms on the functions that the output layers of some networks combine.
 
 use tch::{Kind, Tensor};
 
-use crate::expr::{Expr, Field, Var};
-use crate::geometry::{Points, Region};
-use crate::network::{Fields, Inputs, Network, Order, Weights};
-use crate::problem::expand_dn;
+use crate::expr::{Derivative, Expr, Field, Var};
+use crate::geometry::Points;
+use crate::network::{Fields, Inputs, Network, Order, Weights, in_channels};
 use crate::train::Context;
 
-pub struct Galerkin {
-    /// a(φⱼ, φᵢ)
-    pub form: Tensor,
-    /// ∫ φᵢ φⱼ
-    pub mass: Tensor,
-    /// The derivative of the integrals of `functional`, along φᵢ.
-    pub load: Tensor,
+/// The functions of each field's network in turn, and then a 1 for each number.
+pub struct Basis<'a> {
+    context: &'a Context,
+    networks: &'a [Network],
+    numbers: usize,
 }
 
-/// The basis at some points, as [channel, point, function].
-pub fn basis(context: &Context, network: &Network, x: &[f64]) -> Tensor {
-    let inputs = Inputs::new(network, x, Order::Gradient, Kind::Double, &context.engine);
-    Weights::new(network, &network.parameters, Kind::Double, &context.engine).forward(&inputs).basis()
+/// `factor` times a channel of the test function and one of the trial function.
+pub struct Entry {
+    pub test: Var,
+    pub trial: Var,
+    pub factor: Expr,
 }
 
-impl Galerkin {
-    /// For the equation linearised at `u`, with Dirichlet data imposed by `penalty`.
-    pub fn new(
-        context: &Context,
-        network: &Network,
-        u: &Network,
-        penalty: f64,
-        functional: &dyn Fn(Region) -> Expr,
-    ) -> Self {
-        let (engine, dim, size) = (&context.engine, context.dim(), network.head_len() as i64);
-        let zeros = |shape: &[i64]| Tensor::zeros(shape, (Kind::Double, engine.device));
-        let empty = || Self { form: zeros(&[size, size]), mass: zeros(&[size, size]), load: zeros(&[size]) };
-        let mut sum = empty();
-        for (&region, points) in context.regions.iter().zip(context.rules()) {
-            // Rows are the test channels and then the functional; columns are the trial channels.
-            let mut rows = context.problem.equation.weak(region, Field::U, dim, penalty);
-            let tests = rows.len();
-            rows.push(expand_dn(&functional(region), dim));
-            let trials = || Order::Gradient.derivatives(dim).map(|d| Var::Field(Field::U, d)).enumerate();
-            let entries = rows
-                .iter()
-                .enumerate()
-                .flat_map(|(t, row)| trials().map(move |(c, var)| ((t, c), row.partial(var))));
-            let (places, exprs): (Vec<_>, Vec<_>) = entries.filter(|(_, expr)| !expr.is_zero()).unzip();
-            let columns = Fields::primal(engine, u).columns(&exprs, points);
-            let blocks = engine.blocks(points.len(), 2 * size as usize * (dim + 1));
+impl<'a> Basis<'a> {
+    pub fn new(context: &'a Context, networks: &'a [Network], numbers: usize) -> Self {
+        Self { context, networks, numbers }
+    }
+
+    pub fn functions(&self) -> usize {
+        self.start(self.networks.len())
+    }
+
+    fn start(&self, field: usize) -> usize {
+        self.networks[..field].iter().map(Network::head_len).sum()
+    }
+
+    /// For each member of the basis the value of its field, and 1 for a number.
+    pub fn by_field(&self, values: &[f64]) -> Tensor {
+        let own =
+            self.networks.iter().zip(values).flat_map(|(network, &value)| vec![value; network.head_len()]);
+        self.context.engine.tensor(&own.chain(vec![1.0; self.numbers]).collect::<Vec<_>>(), Kind::Double)
+    }
+
+    /// A field's functions at some points, as [channel, point, function].
+    pub fn at(&self, field: usize, x: &[f64]) -> Tensor {
+        let (network, engine) = (&self.networks[field], &self.context.engine);
+        let inputs = Inputs::new(network, x, Order::Gradient, Kind::Double, engine);
+        Weights::new(network, &network.parameters, Kind::Double, engine).forward(&inputs).basis()
+    }
+
+    /// The linearisation in the primal's unknowns of an integrand that is linear in the adjoint's.
+    pub fn entries(&self, integrand: &Expr) -> Vec<Entry> {
+        let integrand = in_channels(std::slice::from_ref(integrand), self.context.dim()).remove(0);
+        let is_test = |var: &Var| match var {
+            Var::Number(j) => *j >= self.numbers,
+            _ => matches!(var, Var::Field(Field::Adjoint(_), _)),
+        };
+        let of_test = |test: Var| {
+            let row = integrand.partial(test);
+            let trials = row.vars().into_iter().filter(|var| var.is_unknown() && !is_test(var));
+            trials.map(move |trial| Entry { test, trial, factor: row.partial(trial) })
+        };
+        integrand.vars().into_iter().filter(is_test).flat_map(of_test).collect()
+    }
+
+    /// The sum over the `rules` of each one's `entries`, with a row for each test function.
+    pub fn matrix(&self, fields: Fields, rules: &[Points], entries: &dyn Fn(usize) -> Vec<Entry>) -> Tensor {
+        let (engine, size) = (&self.context.engine, self.functions() + self.numbers);
+        let zeros = || Tensor::zeros([size as i64; 2], (Kind::Double, engine.device));
+        let mut sum = zeros();
+        for (k, points) in rules.iter().enumerate() {
+            let entries: Vec<Entry> =
+                entries(k).into_iter().filter(|entry| !entry.factor.is_zero()).collect();
+            if entries.is_empty() {
+                continue;
+            }
+            let factors =
+                fields.columns(&Vec::from_iter(entries.iter().map(|entry| entry.factor.clone())), points);
+            let blocks = engine.blocks(points.len(), 2 * size * (points.dim + 1));
             let lanes = engine.lanes(blocks.len(), |lane| {
-                let mut part = empty();
+                let part = zeros();
                 for range in lane.map(|k| blocks[k].clone()) {
-                    let block: Points = points.select(range.clone());
-                    let (phi, weight) =
-                        (basis(context, network, &block.x), engine.tensor(&block.weight, Kind::Double));
-                    for (&(t, c), column) in places.iter().zip(&columns) {
-                        let (factor, trial) = (
-                            engine.tensor(&column[range.clone()], Kind::Double) * &weight,
-                            phi.get(c as i64),
-                        );
-                        let _ = match t < tests {
-                            true => part.form.addmm_(&phi.get(t as i64).tr(), &(trial * factor.unsqueeze(1))),
-                            false => part.load.addmv_(&trial.tr(), &factor),
-                        };
-                    }
-                    if region == Region::Interior {
-                        let _ = part.mass.addmm_(&phi.get(0).tr(), &(phi.get(0) * weight.unsqueeze(1)));
+                    let block = points.select(range.clone());
+                    let all: Vec<Tensor> =
+                        (0..self.networks.len()).map(|field| self.at(field, &block.x)).collect();
+                    let weight = engine.tensor(&block.weight, Kind::Double).unsqueeze(1);
+                    for (entry, factor) in entries.iter().zip(&factors) {
+                        let [(row, test), (column, trial)] =
+                            [entry.test, entry.trial].map(|var| self.channel(&all, &weight, var));
+                        let factor =
+                            engine.tensor(&factor[range.clone()], Kind::Double).unsqueeze(1) * &weight;
+                        let mut target =
+                            part.narrow(0, row, test.size()[1]).narrow(1, column, trial.size()[1]);
+                        let _ = target.addmm_(&test.tr(), &(trial * factor));
                     }
                 }
                 part
             });
-            for part in lanes {
-                sum = Self {
-                    form: sum.form + part.form,
-                    mass: sum.mass + part.mass,
-                    load: sum.load + part.load,
-                };
-            }
+            sum = lanes.into_iter().fold(sum, |sum, part| sum + part);
         }
         sum
+    }
+
+    /// Where the members that `var` stands for begin, and their values as [point, member].
+    fn channel(&self, all: &[Tensor], like: &Tensor, var: Var) -> (i64, Tensor) {
+        match var {
+            Var::Field(field, derivative) => {
+                let channel = if let Derivative::D(axis) = derivative { 1 + axis as i64 } else { 0 };
+                (self.start(field.index()) as i64, all[field.index()].get(channel))
+            }
+            Var::Number(j) => ((self.functions() + j % self.numbers) as i64, like.ones_like()),
+            _ => unreachable!("an entry pairs unknowns"),
+        }
     }
 }
 

@@ -1,118 +1,123 @@
-//! What linearising the equation and the goal leaves out.
+//! What linearising the equations and the terms leaves out.
 //!
 //! Second differences stand in for second derivatives, because they also see a step or a kink in u.
 
-use super::{Stability, Terms, integral};
-use crate::expr::{Derivative, Expr, Field, Unary, Var};
-use crate::geometry::{Points, Region};
-use crate::network::Fields;
-use crate::problem::{Adjoint, Goal};
-use crate::train::Context;
+use super::deviation::{Deviation, PEAK};
+use super::integral;
+use crate::expr::{Expr, Field, Unary, Var};
+use crate::geometry::Points;
+use crate::train::{Adjoint, Kind, Site};
 
-/// The error is not spread evenly, so differences step this many times its root mean square.
-const PEAK: f64 = 2.0;
+/// Kantorovich's limit on a Newton step's remainder, against the step.
+const CONTRACTION: f64 = 0.25;
+/// Stands for an infinite difference, and can still be squared.
+const HUGE: f64 = 1e140;
 
-/// Bounds on the root mean square of the primal error and of its gradient.
-#[derive(Clone, Copy)]
-pub struct Deviation {
-    value: f64,
-    gradient: f64,
-}
-
-impl Deviation {
-    pub fn new(context: &Context, stability: &Stability, error: f64) -> Self {
-        let gradient =
-            stability.amplification * error / (stability.least_diffusion * context.volume()).sqrt();
-        Self { value: stability.length * gradient, gradient }
-    }
-
-    /// Half the second difference of `expr`, summed over the ways in which u enters it.
-    fn curvature(self, expr: &Expr) -> Expr {
-        let step = |var| match var {
-            Var::Field(_, Derivative::Value) => PEAK * self.value,
-            // The energy does not control the normal derivative on the boundary, where the error is largest.
-            Var::Field(_, Derivative::Dn) => 10.0 * PEAK * self.gradient,
-            _ => PEAK * self.gradient,
-        };
+impl Deviation<'_> {
+    /// Half the second differences of `expr`, summed over the ways in which the unknowns enter it.
+    fn curvature(&self, expr: &Expr) -> Expr {
+        if expr.is_affine(Var::is_unknown) {
+            return 0.0.into();
+        }
         let difference = |vars: &[Var]| {
             if expr.is_affine(|v| vars.contains(&v)) {
                 return 0.0.into();
             }
-            let moved =
-                |sign: f64| expr.substitute(|v| vars.contains(&v).then(|| Expr::from(v) + sign * step(v)));
+            let moved = |sign: f64| {
+                expr.substitute(|v| vars.contains(&v).then(|| Expr::from(v) + sign * self.step(v)))
+            };
             (moved(1.0) + moved(-1.0) - expr * 2.0).apply(Unary::Abs) * 0.5
         };
-        let u = Field::U.value();
-        let slopes =
-            expr.vars().into_iter().filter(|&v| Field::U.owns(v) && v != u && v != Field::U.laplacian());
-        slopes
-            .map(|slope| difference(&[slope]).combine(crate::expr::Binary::Max, difference(&[u, slope])))
-            .sum::<Expr>()
-            + difference(&[u])
+        let vars: Vec<Var> = expr.vars().into_iter().filter(|var| var.is_unknown()).collect();
+        let of_var = |(k, &var): (usize, &Var)| {
+            let slope = expr.partial(var);
+            let partners = vars[..k].iter().filter(|&&other| slope.depends_on(|v| v == other));
+            difference(&[var]) + partners.map(|&other| difference(&[var, other])).sum::<Expr>()
+        };
+        vars.iter().enumerate().map(of_var).sum()
     }
 
-    /// The remainder of a region's share of J(u) + η.
-    pub fn remainder(
-        self,
-        context: &Context,
-        fields: Fields,
-        goal: &Expr,
-        adjoint: &Adjoint,
-        rule: (Region, &Points),
-    ) -> f64 {
-        let (region, points) = rule;
-        let residual = context.problem.equation.residual(region, Field::U, context.dim());
-        let density =
-            self.curvature(goal) + self.curvature(&residual) * adjoint.weight(region).apply(Unary::Abs);
-        if density.is_zero() { 0.0 } else { integral(points, defined(fields.column(&density, points))) }
+    fn values(&self, density: &Expr, points: &Points) -> Vec<f64> {
+        // A step may leave the range of a root or a logarithm where u nears the end of that range.
+        let values = self.fields.column(density, points);
+        let worst = values.iter().copied().filter(|v| !v.is_nan()).reduce(f64::max).unwrap_or(HUGE).min(HUGE);
+        values.into_iter().map(|v| if v.is_finite() { v.min(worst) } else { worst }).collect()
+    }
+
+    /// The remainder of the k-th region's share of η.
+    pub fn remainder(&self, adjoint: &Adjoint, k: usize, points: &Points) -> f64 {
+        let equations = &self.context.primal;
+        let weighted = |expr: &Expr, weight: Expr| self.curvature(expr) * weight.apply(Unary::Abs);
+        let density: Expr = match k {
+            // By parts, since the energy does not control second derivatives.
+            0 => (equations.balances.iter().enumerate())
+                .map(|(field, balance)| {
+                    let z = Field::Adjoint(field);
+                    let fluxes =
+                        balance.flux.iter().enumerate().map(|(i, flux)| weighted(flux, z.d(i).into()));
+                    weighted(&balance.source, z.value().into()) + fluxes.sum::<Expr>()
+                })
+                .sum(),
+            _ => equations.residuals[k]
+                .iter()
+                .zip(&adjoint.weights[k])
+                .map(|(c, w)| weighted(c, w.clone()))
+                .sum(),
+        };
+        integral(points, self.values(&density, points))
+    }
+
+    /// The remainder of a term. `rules` are by region, and finer than the site's own.
+    pub fn term_remainder(&self, site: &Site, rules: &[Points]) -> f64 {
+        let over = |q: &Expr, points: &Points| integral(points, self.values(&self.curvature(q), points));
+        match site {
+            Site::Regions(integrands) => {
+                integrands.iter().zip(rules).map(|(q, points)| over(q, points)).sum()
+            }
+            _ => site.sums(self.context).iter().map(|(q, points)| over(q, points)).sum(),
+        }
     }
 
     /// Kantorovich's test: one Newton step from here would shrink the error, so a solution is near.
-    pub fn contracts(
-        self,
-        context: &Context,
-        stability: &Stability,
-        fields: Fields,
-        points: &Points,
-    ) -> bool {
-        let density = self.curvature(&context.problem.equation.lower_order);
-        density.is_zero() || {
-            let mean_square =
-                integral(points, defined(fields.column(&density, points)).map(|d| d * d)) / context.volume();
-            mean_square.sqrt() / (PEAK * PEAK) * stability.length.powi(2) / stability.least_diffusion
-                <= 0.25 * self.value
+    pub fn contracts(&self, rules: &[Points]) -> bool {
+        let (equations, lattice) = (&self.context.primal, &self.stability.lattice);
+        if equations.is_linear() {
+            return true;
         }
-    }
-
-    /// The remainder of a goal that is a nonlinear function of its terms. `size` is that of u.
-    pub fn outer_remainder(self, goal: &Goal, terms: &Terms, size: f64) -> f64 {
-        let steps = goal.terms.iter().enumerate().filter(|(_, term)| term.depends_on_u()).map(|(k, term)| {
-            let unit = if matches!(term, crate::problem::Term::Point(..)) { size } else { terms.moduli[k] };
-            (k, PEAK * PEAK * unit * self.value / size)
-        });
-        let steps: Vec<(usize, f64)> = steps.collect();
-        if goal.outer.is_affine(|v| steps.iter().any(|&(k, _)| v == Var::Term(k))) {
-            return 0.0;
-        }
-        let at = |moves: &[(usize, f64)], sign: f64| {
-            let mut values = terms.values.clone();
-            moves.iter().for_each(|&(k, step)| values[k] += sign * step);
-            Goal::evaluate(&goal.outer, &values)
+        let of_field = |(field, energy): (usize, &super::stability::Energy)| {
+            let balance = &equations.balances[field];
+            let naturals =
+                equations.rows.iter().filter(|row| (row.field, row.kind) == (field, Kind::Natural));
+            let mut loads = vec![0.0; lattice.nodes.len()];
+            for (k, expr) in naturals.map(|row| (row.region, &row.residual)).chain([(0, &balance.source)]) {
+                let density = self.curvature(expr);
+                if !density.is_zero() {
+                    let more = lattice.gather(
+                        &lattice.locate(&rules[k]),
+                        &rules[k],
+                        &self.values(&density, &rules[k]),
+                    );
+                    loads.iter_mut().zip(more).for_each(|(load, more)| *load += more);
+                }
+            }
+            let diffusion = &self.stability.operators[field].diffusion;
+            let fluxes: Expr =
+                balance.flux.iter().zip(diffusion).map(|(flux, a)| self.curvature(flux).pow(2.0) / a).sum();
+            self.stability.weights[field]
+                * (energy.work(&loads) + integral(&rules[0], self.values(&fluxes, &rules[0])))
         };
-        let difference =
-            |moves: &[(usize, f64)]| (at(moves, 1.0) + at(moves, -1.0) - 2.0 * at(&[], 0.0)).abs() / 2.0;
-        let pairs = (0..steps.len()).flat_map(|i| (0..i).map(move |j| (i, j)));
-        let sum = steps
-            .iter()
-            .map(|&step| difference(&[step]))
-            .chain(pairs.map(|(i, j)| difference(&[steps[i], steps[j]])));
-        sum.map(|d| if d.is_finite() { d } else { 1e290 }).sum()
+        let remainder = self.stability.energies.iter().enumerate().map(of_field).sum::<f64>().sqrt();
+        remainder / (PEAK * PEAK) <= CONTRACTION * self.norm
     }
-}
 
-/// A step may leave the range of a root or a logarithm where u nears the end of that range.
-fn defined(values: Vec<f64>) -> impl Iterator<Item = f64> {
-    let finite = values.iter().copied().filter(|v| !v.is_nan());
-    let worst = finite.reduce(f64::max).unwrap_or(f64::MAX).min(1e140);
-    values.into_iter().map(move |v| if v.is_finite() { v.min(worst) } else { worst })
+    /// Whether u is anywhere on the far side of a pole of the equations, as it can get between its points.
+    pub fn is_beyond_barrier(&self, rules: &[Points]) -> bool {
+        let crosses = |(k, points): (usize, &Points)| {
+            self.context
+                .barriers(k)
+                .iter()
+                .any(|barrier| self.fields.column(barrier, points).iter().any(|&side| side < 0.0))
+        };
+        rules.iter().enumerate().any(crosses)
+    }
 }

@@ -1,96 +1,165 @@
-//! The energy norm of an error, from its residuals.
+//! The norms of the primal and the adjoint error, from their residuals.
 //!
-//! A residual that oscillates quickly causes little error, and a misfit of Dirichlet data that does causes
-//! much. So sources are measured in H⁻¹, scale by scale, and Dirichlet misfits in H^½.
+//! A source, or a misfit of a flux, loads the lattice's nodes, and leaves wavelets within its cells. A misfit of
+//! given values has an energy of its own.
 
-use std::f64::consts::FRAC_PI_2;
+use std::collections::BTreeMap;
 
-use super::{Stability, integral};
-use crate::expr::{Binary, Expr, Field, Unary, Var};
-use crate::geometry::{Points, Region};
-use crate::problem::{Equation, expand_dn};
-use crate::train::{Context, Partition};
+use super::wavelets::Wavelets;
+use super::{Stability, integral, largest, misfit};
+use crate::expr::Expr;
+use crate::geometry::Points;
+use crate::train::{Context, Equations, Kind, Row};
 
-/// What one network's residuals say of its error.
+/// What one model's residuals say of its error. Both lists go by row, and then by requirement.
 #[derive(Clone, Debug, Default)]
 pub struct Residual {
-    /// ∫ residual², by region.
+    /// ∫ residual²
     pub squares: Vec<f64>,
-    /// The squared energy norm of the error that each region causes.
+    /// The squared norm of the error that each causes in a coercive operator.
     pub energies: Vec<f64>,
 }
 
 impl Residual {
-    /// The energy norm of the error.
     pub fn error(&self) -> f64 {
         self.energies.iter().sum::<f64>().sqrt()
     }
+}
 
-    /// Takes in a region, from the residual there and its [`source_modes`] or [`misfit_modes`].
-    pub(super) fn add(&mut self, points: &Points, values: &[f64], modes: &[f64]) {
-        self.squares.push(integral(points, values.iter().map(|v| v * v)));
-        self.energies.push(modes.iter().map(|c| c * c).sum());
+/// Gathers the primal's residuals and the adjoint's, region by region.
+pub struct Meter<'a> {
+    context: &'a Context,
+    stability: &'a Stability,
+    sides: [Side<'a>; 2],
+    /// The sum of the moduli of the products of the two errors' local amplitudes, so far.
+    overlap: f64,
+}
+
+struct Side<'a> {
+    equations: &'a Equations,
+    residual: Residual,
+    /// The row, its field, and what it puts on each node.
+    loads: Vec<(usize, usize, Vec<f64>)>,
+    /// By field, the largest misfit of its given values.
+    peaks: Vec<f64>,
+}
+
+pub struct Reading {
+    pub primal: Residual,
+    pub adjoint: Residual,
+    /// How alike the two errors are: about |⟨e, e*⟩|.
+    pub overlap: f64,
+    /// By field, the largest misfit of the primal's given values.
+    pub peaks: Vec<f64>,
+}
+
+impl<'a> Meter<'a> {
+    pub fn new(context: &'a Context, stability: &'a Stability, adjoint: &'a Equations) -> Self {
+        let side = |equations| Side {
+            equations,
+            residual: Residual::default(),
+            loads: Vec::new(),
+            peaks: vec![0.0; context.scales.len()],
+        };
+        Self { context, stability, sides: [&context.primal, adjoint].map(side), overlap: 0.0 }
+    }
+
+    /// The primal's rows on the k-th region, and then the adjoint's.
+    pub fn rows(&self, k: usize) -> impl Iterator<Item = &'a Row> + use<'a> {
+        self.sides
+            .each_ref()
+            .map(|side| side.equations)
+            .into_iter()
+            .flat_map(move |equations| equations.rows_on(k))
+    }
+
+    /// What [`Self::take`] needs at the points of the k-th region.
+    pub fn exprs(&self, k: usize) -> Vec<Expr> {
+        let of_row = |row: &Row| {
+            let more = (row.kind == Kind::Essential)
+                .then(|| misfit::coefficients(self.context, self.stability, row));
+            std::iter::once(row.residual.clone()).chain(more.into_iter().flatten())
+        };
+        self.rows(k).flat_map(of_row).collect()
+    }
+
+    pub fn take(&mut self, k: usize, points: &Points, mut columns: &[Vec<f64>]) {
+        let (context, stability) = (self.context, self.stability);
+        let (mut homes, mut wavenumbers, mut wavelets) = (None, None, BTreeMap::new());
+        let mut sums: BTreeMap<(usize, Kind), [Vec<f64>; 2]> = BTreeMap::new();
+        for (which, side) in self.sides.iter_mut().enumerate() {
+            for row in side.equations.rows_on(k) {
+                let (values, index) = (&columns[0], side.residual.squares.len());
+                let modes = if row.kind == Kind::Essential {
+                    side.peaks[row.field] = side.peaks[row.field].max(largest(values));
+                    let wavenumbers =
+                        wavenumbers.get_or_insert_with(|| misfit::wavenumbers(context, stability, k, points));
+                    misfit::modes(points, wavenumbers, columns)
+                } else {
+                    let homes = homes.get_or_insert_with(|| stability.lattice.locate(points));
+                    side.loads.push((index, row.field, stability.lattice.gather(homes, points, values)));
+                    wavelets
+                        .entry(row.field)
+                        .or_insert_with(|| Wavelets::new(context, stability, row.field, points, homes))
+                        .modes(values)
+                };
+                side.residual.squares.push(integral(points, values.iter().map(|v| v * v)));
+                side.residual.energies.push(weight(stability, which, row.field) * dot(&modes, &modes));
+                let sum = &mut sums.entry((row.field, row.kind)).or_default()[which];
+                sum.resize(modes.len(), 0.0);
+                sum.iter_mut().zip(modes).for_each(|(sum, mode)| *sum += mode);
+                columns = &columns[if row.kind == Kind::Essential { 3 } else { 1 }..];
+            }
+        }
+        self.overlap += sums.values().map(|[primal, adjoint]| dot(primal, adjoint).abs()).sum::<f64>();
+    }
+
+    /// `unmet` holds what is left of the primal's requirements, and of the adjoint's.
+    pub fn finish(mut self, unmet: [&[f64]; 2]) -> Reading {
+        let stability = self.stability;
+        for field in 0..stability.energies.len() {
+            let [primal, adjoint] = [0, 1].map(|which| self.sides[which].settle(stability, which, field));
+            self.overlap += dot(&primal, &adjoint).abs();
+        }
+        for (which, (side, unmet)) in self.sides.iter_mut().zip(unmet).enumerate() {
+            side.residual.squares.extend(unmet.iter().map(|rest| rest * rest));
+            side.residual.energies.extend(
+                unmet.iter().zip(&stability.units).map(|(rest, units)| (rest / units[1 - which]).powi(2)),
+            );
+        }
+        let [primal, adjoint] = self.sides;
+        Reading {
+            primal: primal.residual,
+            adjoint: adjoint.residual,
+            overlap: self.overlap,
+            peaks: primal.peaks,
+        }
     }
 }
 
-/// Local amplitudes of the error that a source, or a misfit of the flux, causes. Their squares add up to its energy.
-pub(super) fn source_modes(
-    context: &Context,
-    stability: &Stability,
-    points: &Points,
-    partition: &Partition,
-    values: &[f64],
-) -> Vec<f64> {
-    let inside = points.normal.is_empty();
-    let moments = |cell: &[usize]| {
-        cell.iter().fold((0.0, 0.0), |(measure, mass), &i| {
-            (measure + points.weight[i], mass + points.weight[i] * values[i])
-        })
-    };
-    // Each Haar coefficient has about the Poincaré constant of its cell, and the mean that of the domain.
-    let details = partition.splits.iter().map(|split| {
-        let (w1, m1) = moments(&partition.order[split.cell.start..split.middle]);
-        let (w2, m2) = moments(&partition.order[split.middle..split.cell.end]);
-        let length = (0.4 * split.side).min(stability.length);
-        (m1 / w1 - m2 / w2) * (w1 * w2 / (w1 + w2) * if inside { length * length } else { length }).sqrt()
-    });
-    let (measure, mass) = moments(&partition.order);
-    let trace = if inside { 0.0 } else { stability.length / measure };
-    let mean = mass * (stability.length.powi(2) / context.volume() + trace).sqrt();
-    details.chain([mean]).map(|mode| mode / stability.least_diffusion.sqrt()).collect()
+impl Side<'_> {
+    /// Lets the lattice answer a field's loads, and shares the energy among their rows. Returns its modes.
+    fn settle(&mut self, stability: &Stability, which: usize, field: usize) -> Vec<f64> {
+        let own = || self.loads.iter().filter(|(_, loaded, _)| *loaded == field);
+        let total: Vec<f64> = (0..stability.lattice.nodes.len())
+            .map(|node| own().map(|(.., loads)| loads[node]).sum())
+            .collect();
+        let error = stability.energies[field].response(&total);
+        let modes = stability.energies[field].modes(&stability.lattice, &error);
+        let work: f64 = own().map(|(.., loads)| dot(loads, &error).abs()).sum();
+        for (row, _, loads) in own().filter(|_| work != 0.0) {
+            let share = dot(loads, &error).abs() / work;
+            self.residual.energies[*row] += share * weight(stability, which, field) * dot(&modes, &modes);
+        }
+        modes
+    }
 }
 
-/// The same for a misfit of Dirichlet data, from its [`misfit_energy`].
-pub(super) fn misfit_modes(points: &Points, misfit: &[f64], density: &[f64]) -> Vec<f64> {
-    // The data's own derivative may be undefined at a point where the data is not.
-    let mode =
-        |((w, b), d): ((&f64, &f64), &f64)| if d.is_finite() { (w * d).sqrt().copysign(*b) } else { 0.0 };
-    points.weight.iter().zip(misfit).zip(density).map(mode).collect()
+/// The adjoint's norm is the dual of the primal's.
+fn weight(stability: &Stability, which: usize, field: usize) -> f64 {
+    if which == 0 { stability.weights[field] } else { stability.weights[field].recip() }
 }
 
-/// The density of the energy that a misfit b of Dirichlet data sends into the domain: a k b² for a wave
-/// of number k, which a |b| |∇b| π/2 matches on average.
-pub(super) fn misfit_energy(context: &Context, equation: &Equation, field: Field, region: Region) -> Expr {
-    let (dim, a, primal) = (context.dim(), &equation.diffusion, &context.problem.equation);
-    let misfit = expand_dn(&equation.residual(region, field, dim), dim);
-    let normal = |i| Expr::from(Var::Normal(i));
-    let along_face = |i| normal(i).apply(Unary::Abs).combine(Binary::Less, 1.0).select(misfit.d(i), 0.0);
-    let gradient: Vec<Expr> = (0..dim).map(along_face).collect();
-    let outward: Expr = (0..dim).map(|i| &gradient[i] * normal(i)).sum();
-    let tangential: Expr = (0..dim).map(|i| (&gradient[i] - &outward * normal(i)).pow(2.0)).sum();
-    let drift: Expr = primal.convection(Field::U, dim).iter().map(|b| (b / a).pow(2.0)).sum();
-    let decay = drift
-        + (primal.reaction(Field::U) / a).apply(Unary::Abs)
-        + lowest_wavenumber(context, region).powi(2);
-    a * misfit.apply(Unary::Abs)
-        * (tangential * FRAC_PI_2.powi(2) + decay * misfit.pow(2.0)).apply(Unary::Sqrt)
-}
-
-/// Even a constant misfit must decay: across the domain, across a thin place, or around a small part.
-fn lowest_wavenumber(context: &Context, region: Region) -> f64 {
-    let dim = context.dim() as f64;
-    let thin = 2.0 * context.surface() / (dim * context.volume());
-    let small =
-        if dim > 1.0 { 2.0 * context.problem.domain.measure(region).powf(-1.0 / (dim - 1.0)) } else { 0.0 };
-    context.length.recip().max(thin).max(small)
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

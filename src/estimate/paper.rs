@@ -1,12 +1,11 @@
 //! The two estimators of Govoeyi and Richter, which measure the distance to the penalised problem.
 
-use super::galerkin::{Galerkin, basis, whiten};
+use super::galerkin::{Basis, whiten};
 use super::{Accuracy, integral};
-use crate::expr::Expr;
-use crate::geometry::{Points, Region};
-use crate::network::{Fields, Network, to_vec};
-use crate::problem::{Goal, Term};
-use crate::train::Context;
+use crate::expr::{Expr, Field, Var};
+use crate::geometry::Points;
+use crate::network::{Fields, Model, Network, to_vec};
+use crate::train::{Context, Functional, Site};
 
 /// Each estimator, and the integral of its integrand's modulus.
 #[derive(Default)]
@@ -16,14 +15,29 @@ pub struct Paper {
 }
 
 /// z′: the hidden layers of `u`, with the output layer that solves the penalised adjoint problem.
-pub fn localiser(context: &Context, goal: &Goal, weights: &[f64], u: &Network, penalty: f64) -> Network {
-    let mut z = Network { lifts: Vec::new(), amplitude: 1.0, ..u.clone() };
-    let factors: Vec<_> = weights.iter().map(|&w| w.into()).collect();
-    let Galerkin { form, mut load, .. } =
-        Galerkin::new(context, &z, u, penalty, &|region| goal.integrand(region, &factors));
-    for (term, &weight) in goal.terms.iter().zip(weights) {
-        if let Term::Point(at, _) = term {
-            load += basis(context, &z, at).get(0).get(0) * weight;
+pub fn localiser(context: &Context, goal: &Functional, weights: &[f64], u: &Model, penalty: f64) -> Model {
+    let mut z = Network { lifts: Vec::new(), amplitude: 1.0, ..u.networks[0].clone() };
+    // The goal is tested with a number, so that the matrix's last row is the load.
+    let (basis, fields) =
+        (Basis::new(context, std::slice::from_ref(&z), 1), Fields::primal(&context.engine, u));
+    let sites = || goal.terms.iter().map(|term| &term.site).zip(weights);
+    let integrand = |k: usize| {
+        let own =
+            sites().filter_map(
+                |(site, &weight)| if let Site::Regions(all) = site { Some(&all[k] * weight) } else { None },
+            );
+        own.sum::<Expr>() * Var::Number(1) - context.primal.simple(k, penalty)
+    };
+    let (matrix, size) =
+        (basis.matrix(fields, context.rules(), &|k| basis.entries(&integrand(k))), z.head_len() as i64);
+    let (form, mut load) =
+        (matrix.narrow(0, 0, size).narrow(1, 0, size), matrix.get(size).narrow(0, 0, size));
+    for (site, &weight) in sites() {
+        if let Site::Point(at, q) = site {
+            let channels = std::iter::once(Field::U.value()).chain((0..at.len()).map(|i| Field::U.d(i)));
+            for (var, functions) in channels.zip(basis.at(0, at).unbind(0)) {
+                load += functions.get(0) * (weight * fields.at(&q.partial(var), at, &[]));
+            }
         }
     }
     let head = whiten(&form, 1e-14).map(|(w, signs)| to_vec(&w.mv(&(w.tr().mv(&load) * signs))));
@@ -31,37 +45,29 @@ pub fn localiser(context: &Context, goal: &Goal, weights: &[f64], u: &Network, p
         Some(head) => z.head_mut().copy_from_slice(&head),
         None => z.head_mut().fill(0.0),
     }
-    z
+    z.into()
 }
 
 impl Paper {
-    /// μ_simple and μ at the points of a region.
-    pub fn integrands(
-        problem: &crate::problem::ScalarProblem,
-        fields: Fields,
-        localiser: &Network,
-        penalty: f64,
-        (region, points): (Region, &Points),
-    ) -> Vec<Vec<f64>> {
-        let integrand = problem.equation.simple(region, problem.dim(), penalty);
-        tested(&[integrand], fields, localiser, points)
+    /// μ_simple and μ at some points, from the integrand of `simple` there.
+    pub fn integrands(simple: Expr, fields: Fields, localiser: &Model, points: &Points) -> Vec<Vec<f64>> {
+        tested(&[simple], fields, localiser, points)
     }
 
     pub fn new(
         context: &Context,
         fields: Fields,
-        localiser: &Network,
+        localiser: &Model,
         penalty: f64,
         accuracy: Accuracy,
     ) -> Self {
         let mut paper = Self::default();
-        for (&region, quadrature) in context.regions.iter().zip(&context.quadratures) {
-            let (equation, dim) = (&context.problem.equation, context.dim());
+        for (region, quadrature) in context.quadratures.iter().enumerate() {
+            let (equation, dim) = (&context.primal, context.dim());
             // A random rule cannot resolve terms that cancel, so it takes the values by parts. Gauss rules can,
             // and on a side where Dirichlet data jumps, ∂ₙu is not integrable. The moduli come last.
-            let by_parts = (dim > 3).then(|| equation.simple_by_parts(region, dim, penalty));
-            let exprs: Vec<Expr> =
-                by_parts.into_iter().chain([equation.simple(region, dim, penalty)]).collect();
+            let by_parts = (dim > 3).then(|| equation.simple_by_parts(region, penalty));
+            let exprs: Vec<Expr> = by_parts.into_iter().chain([equation.simple(region, penalty)]).collect();
             let last = 2 * (exprs.len() - 1);
             let integrands = |points: &Points| tested(&exprs, fields, localiser, points);
             let tolerances = |moduli: &[f64]| vec![accuracy.relative * moduli[last]; 2];
@@ -76,7 +82,7 @@ impl Paper {
 }
 
 /// Each of `exprs`, which are linear in z, for z_θ and then for z_θ − z′.
-fn tested(exprs: &[Expr], fields: Fields, localiser: &Network, points: &Points) -> Vec<Vec<f64>> {
+fn tested(exprs: &[Expr], fields: Fields, localiser: &Model, points: &Points) -> Vec<Vec<f64>> {
     let localised = Fields { z: Some(localiser), ..fields }.columns(exprs, points);
     let pair = |(simple, mut localized): (Vec<f64>, Vec<f64>)| {
         localized.iter_mut().zip(&simple).for_each(|(mu, simple)| *mu = simple - *mu);

@@ -1,11 +1,13 @@
 use super::{Accuracy, integral, widened};
-use crate::expr::{Expr, Field};
-use crate::geometry::Points;
-use crate::network::{Fields, Network};
-use crate::problem::{Goal, Term};
-use crate::train::Context;
+use crate::expr::Expr;
+use crate::geometry::{Points, Quadrature};
+use crate::network::Fields;
+use crate::train::{Context, Functional, Site};
 
-/// A goal's integrals and point values for one function.
+/// A goal's integrands need no second derivative and no adjoint, so they can afford this many times the points.
+const MORE_POINTS: usize = 4;
+
+/// The arguments of a goal or a requirement for one model: its integrals and point values, and then the numbers.
 pub struct Terms {
     pub values: Vec<f64>,
     pub uncertainties: Vec<f64>,
@@ -14,24 +16,20 @@ pub struct Terms {
 }
 
 impl Terms {
-    pub fn of(context: &Context, goal: &Goal, u: &Network, accuracy: Accuracy) -> Self {
-        let (fields, zeros) = (Fields::primal(&context.engine, u), vec![0.0; goal.terms.len()]);
+    pub fn of(context: &Context, goal: &Functional, fields: Fields, accuracy: Accuracy) -> Self {
+        let zeros = vec![0.0; goal.terms.len()];
         let mut terms = Self { values: zeros.clone(), uncertainties: zeros.clone(), moduli: zeros };
-        for (&region, quadrature) in context.regions.iter().zip(&context.quadratures) {
-            let integrands = goal.terms.iter().map(|term| term.integrand(region)).enumerate();
-            let (indices, exprs): (Vec<usize>, Vec<Expr>) = integrands.filter(|(_, q)| !q.is_zero()).unzip();
+        let mut add = |rule: &Quadrature,
+                       integrands: Vec<(usize, Expr)>,
+                       placed: &dyn Fn(&Points) -> Points| {
+            let (indices, exprs): (Vec<usize>, Vec<Expr>) =
+                integrands.into_iter().filter(|(_, q)| !q.is_zero()).unzip();
             if exprs.is_empty() {
-                continue;
+                return;
             }
             let tolerances = |moduli: &[f64]| moduli.iter().map(|m| m * accuracy.relative / 2.0).collect();
-            // These integrands need no Laplacian and no adjoint, so more points are affordable.
-            let budget = 4 * accuracy.budget;
-            let found = quadrature.integrate(
-                &|points| fields.columns(&exprs, points),
-                &tolerances,
-                budget,
-                accuracy.seed,
-            );
+            let integrand = |points: &Points| fields.columns(&exprs, &placed(points));
+            let found = rule.integrate(&integrand, &tolerances, MORE_POINTS * accuracy.budget, accuracy.seed);
             for (column, k) in indices.into_iter().enumerate() {
                 let modulus = integral(&found.points, found.samples[column].iter().map(|v| v.abs()));
                 terms.values[k] += found.value[column];
@@ -39,17 +37,46 @@ impl Terms {
                     widened(context, found.uncertainty[column], modulus * accuracy.relative);
                 terms.moduli[k] += modulus;
             }
+        };
+        let sites = || goal.terms.iter().map(|term| &term.site).enumerate();
+        for (region, rule) in context.quadratures.iter().enumerate() {
+            let there = |(k, site): (usize, &Site)| {
+                if let Site::Regions(all) = site { Some((k, all[region].clone())) } else { None }
+            };
+            add(rule, sites().filter_map(there).collect(), &Points::clone);
         }
-        for (k, term) in goal.terms.iter().enumerate() {
-            if let Term::Point(at, _) = term {
-                terms.values[k] = fields.column(&Field::U.value().into(), &point(at, &[]))[0];
+        for (k, site) in sites() {
+            match site {
+                Site::Instant(t, q, rules) => rules
+                    .iter()
+                    .for_each(|rule| add(rule, vec![(k, q.clone())], &|points| Site::lifted(points, *t))),
+                Site::History(at, q, rule) => {
+                    add(rule, vec![(k, q.clone())], &|times| Site::placed(times, at))
+                }
+                Site::Regions(_) | Site::Point(..) => {}
+            }
+        }
+        for (k, site) in sites() {
+            if let Site::Point(at, q) = site {
+                terms.values[k] = fields.at(q, at, &[]);
                 terms.moduli[k] = terms.values[k].abs();
             }
         }
+        for number in fields.u.into_iter().chain(fields.z).flat_map(|model| &model.numbers) {
+            terms.values.push(number.value);
+            terms.uncertainties.push(0.0);
+            terms.moduli.push(number.value.abs());
+        }
         terms
     }
-}
 
-pub(super) fn point(at: &[f64], normal: &[f64]) -> Points {
-    Points { dim: at.len(), x: at.to_vec(), weight: vec![1.0], normal: normal.to_vec() }
+    pub fn value(&self, goal: &Functional) -> f64 {
+        goal.evaluate(&goal.outer, &self.values)
+    }
+
+    /// Of the goal, by each of its arguments.
+    pub fn slopes(&self, goal: &Functional) -> Vec<f64> {
+        let arguments = goal.arguments(self.values.len() - goal.terms.len());
+        arguments.map(|var| goal.evaluate(&goal.outer.partial(var), &self.values)).collect()
+    }
 }

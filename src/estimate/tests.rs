@@ -1,45 +1,56 @@
 use std::f64::consts::PI;
+use std::sync::Arc;
 
 use rand::RngExt;
 
 use super::*;
 use crate::expr::{Expr, Field};
-use crate::geometry::{Points, Region};
+use crate::geometry::Points;
 use crate::language::Case;
-use crate::network::{Fields, Network};
-use crate::problem::{Adjoint, Goal};
+use crate::network::{Fields, Model, Network};
 use crate::settings::{Activation, Kind};
 use crate::train::tests::{case, context};
-use crate::train::{Context, Purpose, pole_lifts, stream};
+use crate::train::{Adjoint, Context, Purpose, Task, pole_lifts, stream};
 
 const FINE: Accuracy = Accuracy { relative: 1e-12, budget: 200_000, seed: 0 };
 
-fn function(dim: usize, text: &str) -> Network {
+fn function(dim: usize, text: &str) -> Model {
     let case =
         case(&format!("domain = box(2..3, dim = {dim})\nexact = {text}\nf = -laplace(exact)\ng = exact"));
-    Network::exactly(dim, case.truth.exact.unwrap())
+    Model::exactly(dim, &[case.truth.exact.unwrap()], &[])
 }
 
-fn goal_of(context: &Context, u: &Network) -> f64 {
-    let goal = &context.problem.goals[0];
-    Goal::evaluate(&goal.outer, &Terms::of(context, goal, u, FINE).values)
+fn arbitrary(dim: usize, kind: Kind, activation: Activation, seed: u64) -> Model {
+    Network::arbitrary(dim, kind, activation, seed).into()
+}
+
+fn terms_of(context: &Context, u: &Model) -> Terms {
+    Terms::of(context, &context.goals[0], Fields::primal(&context.engine, u), FINE)
+}
+
+fn goal_of(context: &Context, u: &Model) -> f64 {
+    terms_of(context, u).value(&context.goals[0])
 }
 
 fn true_goal(case: &Case, context: &Context) -> f64 {
-    goal_of(context, &Network::exactly(context.dim(), case.truth.exact.clone().unwrap()))
+    goal_of(context, &Model::exactly(context.dim(), &[case.truth.exact.clone().unwrap()], &[]))
 }
 
-fn estimate_for(context: &Context, u: &Network, z: &Network) -> (Estimate, Adjoint) {
-    let goal = &context.problem.goals[0];
-    let terms = Terms::of(context, goal, u, FINE);
-    let adjoint = Adjoint::weighted(&context.problem, goal, &goal.weights(&terms.values));
+fn stability(context: &Context, u: &Model) -> Stability {
+    Stability::new(context, Arc::new(Lattice::new(context)), u)
+}
+
+fn estimate_for(context: &Context, u: &Model, z: &Model) -> (Estimate, Adjoint) {
+    let (goal, terms) = (&context.goals[0], terms_of(context, u));
+    let adjoint = Adjoint::new(context, goal, &terms.slopes(goal));
     let fields = Fields::new(&context.engine, u, z);
-    (estimate(context, goal, (&terms, &adjoint), fields, &Stability::new(context, u), FINE), adjoint)
+    (estimate(context, 0, (&[terms], &adjoint), fields, &stability(context, u), FINE), adjoint)
 }
 
-fn integrate(context: &Context, fields: Fields, integrand: impl Fn(Region) -> Expr) -> f64 {
-    let of_region = |(&region, rule): (&Region, &crate::geometry::Quadrature)| {
-        let expr = [integrand(region)];
+/// Over all regions, of an integrand for each.
+fn integrate(context: &Context, fields: Fields, integrand: impl Fn(usize) -> Expr) -> f64 {
+    let of_region = |(k, rule): (usize, &crate::geometry::Quadrature)| {
+        let expr = [integrand(k)];
         rule.integrate(
             &|points: &Points| fields.columns(&expr, points),
             &|size| vec![1e-11 * size[0]],
@@ -48,7 +59,7 @@ fn integrate(context: &Context, fields: Fields, integrand: impl Fn(Region) -> Ex
         )
         .value[0]
     };
-    context.regions.iter().zip(&context.quadratures).map(of_region).sum()
+    context.quadratures.iter().enumerate().map(of_region).sum()
 }
 
 #[test]
@@ -66,7 +77,7 @@ fn with_an_exact_adjoint_strong_is_the_true_error() {
         let case = case(&format!(
             "domain = {domain}\nexact = 1 + sin(sum(pos))\nf = -laplace(exact)\ng = exact\nj = -laplace({z})"
         ));
-        let (context, u) = (context(&case), Network::arbitrary(dim, Kind::Resnet, Activation::Tanh, 3));
+        let (context, u) = (context(&case), arbitrary(dim, Kind::Resnet, Activation::Tanh, 3));
         let (found, _) = estimate_for(&context, &u, &function(dim, z));
         let error = true_goal(&case, &context) - found.network_value;
         assert!(
@@ -83,10 +94,11 @@ fn the_fundamental_solution_gives_point_values() {
         let at = ["0"; 3][..dim].join(", ");
         let text = "exact = 1 + sin(sum(pos))\ng = exact\nequation: -3*laplace(u) = -3*laplace(exact)";
         let case = case(&format!("domain = ball(radius = 1, dim = {dim})\n{text}\ngoal twice = 2*u({at})"));
-        let (context, u) = (context(&case), Network::arbitrary(dim, Kind::Mlp, Activation::Sin, 4));
-        let mut z = Network::exactly(dim, 0.0.into());
-        z.lifts = pole_lifts(&context, &[(vec![0.0; dim], 2.0.into())]);
-        z.head_mut()[1] =
+        let (context, u) = (context(&case), arbitrary(dim, Kind::Mlp, Activation::Sin, 4));
+        let (mut z, adjoint) = (function(dim, "0"), Adjoint::new(&context, &context.goals[0], &[2.0]));
+        z.networks[0].lifts =
+            pole_lifts(&context, &Task::new(&adjoint.equations, Fields::none(&context.engine)), 0);
+        z.networks[0].head_mut()[1] =
             -Fields::primal(&context.engine, &z).column(&Field::U.value().into(), &context.probes[1])[0];
         let (found, _) = estimate_for(&context, &u, &z);
         assert!((found.value() - 2.0).abs() < 1e-7 && found.eta.abs() > 1e-2, "{dim}: {}", found.value());
@@ -103,7 +115,7 @@ fn with_an_exact_adjoint_simple_is_the_penalised_error() {
             "f = -laplace(penalised)\non x > -2: u = penalised + dn(penalised)/{lambda}\nj = -laplace({z})"
         );
         let case = case(&format!("domain = {domain}\nlet penalised = exp(x)*y + x^2\n{data}"));
-        let (context, u) = (context(&case), Network::arbitrary(2, Kind::Mlp, Activation::Gelu, 5));
+        let (context, u) = (context(&case), arbitrary(2, Kind::Mlp, Activation::Gelu, 5));
         let error = goal_of(&context, &function(2, "exp(x)*y + x^2")) - goal_of(&context, &u);
         let (z, zero) = (function(2, z), function(2, "0"));
         let paper = Paper::new(&context, Fields::new(&context.engine, &u, &z), &zero, lambda, FINE);
@@ -120,15 +132,15 @@ fn the_localiser_satisfies_its_normal_equations() {
     // A repeated function makes the system singular.
     u.terms.push(u.terms[0].clone());
     u.parameters.push(0.0);
-    let z = localiser(&context, &case.problem.goals[0], &[1.0], &u, 50.0);
+    let z = localiser(&context, &context.goals[0], &[1.0], &u.clone().into(), 50.0);
     let hidden = u.parameters.len() - u.head_len();
-    assert_eq!(z.parameters[..hidden], u.parameters[..hidden]);
-    for k in 0..z.head_len() {
+    assert_eq!(z.networks[0].parameters[..hidden], u.parameters[..hidden]);
+    for k in 0..u.head_len() {
         let mut phi = z.clone();
-        phi.head_mut().iter_mut().enumerate().for_each(|(i, w)| *w = f64::from(i == k));
+        phi.networks[0].head_mut().iter_mut().enumerate().for_each(|(i, w)| *w = f64::from(i == k));
         let form = integrate(&context, Fields::new(&context.engine, &phi, &z), |region| match region {
-            Region::Interior => (0..2).map(|i| Expr::from(Field::U.d(i)) * Field::Z.d(i)).sum(),
-            Region::Part(_) => Expr::from(Field::U.value()) * Field::Z.value() * 50.0,
+            0 => (0..2).map(|i| Expr::from(Field::U.d(i)) * Field::Z.d(i)).sum(),
+            _ => Expr::from(Field::U.value()) * Field::Z.value() * 50.0,
         });
         assert!((form - goal_of(&context, &phi)).abs() < 1e-7, "{k}: {form}");
     }
@@ -169,12 +181,12 @@ fn greens_identity_holds_for_random_problems() {
         let e = case.truth.exact.clone().unwrap() - Field::U.value();
         let dn = (0..2).map(|i| e.d(i) * crate::expr::Var::Normal(i)).sum::<Expr>();
         let remainder = integrate(&context, Fields::new(&context.engine, &u, &z), |region| {
-            let residual = adjoint.equation.residual(region, Field::Z, 2);
-            if adjoint.equation.is_dirichlet(region) {
-                residual * &adjoint.equation.diffusion * &dn
-            } else {
-                -(residual * &e)
-            }
+            let diffusion = context.primal.balances[0].scalar_diffusion(Field::U).unwrap();
+            let tested = |row: &crate::train::Row| match row.kind {
+                crate::train::Kind::Essential => &row.residual * &diffusion * &dn,
+                _ => -(&row.residual * &e),
+            };
+            adjoint.equations.rows_on(region).map(tested).sum()
         });
         let error = true_goal(&case, &context) - found.network_value;
         let size = error.abs() + found.eta.abs() + remainder.abs();
@@ -202,14 +214,51 @@ fn residuals_give_the_energy_of_the_error() {
 }
 
 #[test]
-fn stability_sees_resonances_and_weak_boundary_conditions() {
-    for (lines, eigenvalue) in [
-        ("equation: -laplace(u) - 48*u = 1", 5.0 * PI * PI - 48.0),
-        ("f = 1\non x > 0: dn(u) = 0", PI * PI / 4.0),
-        ("equation: -laplace(u) + u/100 = 1\non x > -1: dn(u) = 0", 0.01),
+fn the_lattice_finds_the_least_eigenvalue_behind_weak_conditions_necks_and_slits() {
+    let square = "domain = box(0..1, 0..1)";
+    let strip = "domain = box(0..10, 0..2.01) - box(0..9, 1..1.01)";
+    let neck = "domain = box(0..1, 0..1) | box(1..2, 0.5..0.501) | box(2..3, 0..1)";
+    for (lines, eigenvalue, slack) in [
+        (format!("{square}\nf = 1\non x > 0: dn(u) = 0"), PI * PI / 4.0, 0.02),
+        (format!("{square}\nequation: -laplace(u) + u/100 = 1\non x > -1: dn(u) = 0"), 0.01, 0.02),
+        // A rod of length 19.5 that is held at one end.
+        (format!("{strip}\nf = 1\non not (x == 0 and y < 1): dn(u) = 0"), (PI / 39.0).powi(2), 0.1),
+        // A unit mass on a spring.
+        (format!("{neck}\nf = 1\non x > 0: dn(u) = 0"), 1e-3, 0.05),
     ] {
-        let case = case(&format!("domain = box(0..1, 0..1)\n{lines}"));
-        let length = Stability::new(&context(&case), &function(2, "0")).length;
-        assert!((length * length * eigenvalue - 1.0).abs() < 0.02, "{lines}: {}", length.powi(-2));
+        let found = stability(&context(&case(&lines)), &function(2, "0"));
+        let ratio = found.energies[0].eigenvalue / eigenvalue;
+        assert!(found.doubt.is_none() && (ratio - 1.0).abs() < slack, "{lines}: {ratio}");
     }
+}
+
+#[test]
+fn a_near_resonance_amplifies() {
+    let context = context(&case("domain = box(0..1, 0..1)\nequation: -laplace(u) - 48*u = 1"));
+    let (found, eigenvalue) = (stability(&context, &function(2, "0")), 5.0 * PI * PI);
+    let ratio = found.amplification * (eigenvalue - 48.0) / eigenvalue;
+    assert!((0.98..1.5).contains(&ratio), "{ratio}");
+}
+
+#[test]
+fn a_goal_takes_its_bar_as_an_interval_and_has_none_across_its_pole() {
+    let context = context(&case("domain = box(0..1)\nf = 2\ngoal R = 1/integral(u)"));
+    let estimated = |factor: f64| {
+        // The adjoint of 1/∫u is −x(1 − x)/2 over the square of ∫u.
+        let z = format!("-{factor}*x*(1 - x)/2*36/{factor}^2");
+        estimate_for(&context, &function(1, &format!("{factor}*x*(1 - x)")), &function(1, &z)).0
+    };
+    for factor in [0.8, 0.95, 1.2] {
+        let found = estimated(factor);
+        assert!(found.bar.holds() && (found.value() - 6.0).abs() <= found.bar.total(), "{factor}: {found:?}");
+    }
+    assert_eq!(estimated(0.1).bar.doubt, Some(Doubt::Pole));
+}
+
+#[test]
+fn a_useless_adjoint_corrects_nothing() {
+    let context = context(&case("domain = box(0..1)\nf = 2"));
+    let (found, _) = estimate_for(&context, &function(1, "0.9*x*(1 - x)"), &function(1, "-40*x*(1 - x)"));
+    assert!(found.eta.abs() > 1.0 && !found.is_corrected && found.value() == found.network_value);
+    assert!((found.value() - 1.0 / 6.0).abs() <= found.bar.total());
 }

@@ -4,39 +4,8 @@ use std::f64::consts::{FRAC_1_SQRT_2, TAU};
 
 use tch::Tensor;
 
-use crate::expr::{Derivative, Field, Var};
+use super::Order;
 use crate::settings::Activation;
-
-/// How many derivatives are carried.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Order {
-    Value,
-    Gradient,
-    Laplacian,
-}
-
-impl Order {
-    pub fn channels(self, dim: usize) -> usize {
-        [1, 1 + dim, 2 + dim][self as usize]
-    }
-
-    /// The derivative that each channel holds.
-    pub fn derivatives(self, dim: usize) -> impl Iterator<Item = Derivative> {
-        let all =
-            [Derivative::Value].into_iter().chain((0..dim).map(Derivative::D)).chain([Derivative::Laplacian]);
-        all.take(self.channels(dim))
-    }
-
-    /// The least order that gives what `vars` ask of a field, if they ask anything.
-    pub fn needed(field: Field, vars: impl IntoIterator<Item = Var>) -> Option<Self> {
-        let order = |var| match var {
-            Var::Field(f, Derivative::Value) if f == field => Some(Self::Value),
-            Var::Field(f, Derivative::Laplacian) if f == field => Some(Self::Laplacian),
-            _ => field.owns(var).then_some(Self::Gradient),
-        };
-        vars.into_iter().filter_map(order).max()
-    }
-}
 
 /// σ and its first three derivatives at `a`, stacked.
 pub fn slopes(activation: Activation, a: &Tensor) -> Tensor {
@@ -70,12 +39,16 @@ fn sum_channels(t: &Tensor) -> Tensor {
     t.sum_dim_intlist(0, false, None)
 }
 
-/// h = σ(a), ∇h = σ′∇a and Δh = σ′Δa + σ″|∇a|².
+/// h = σ(a), ∇h = σ′∇a, Δh = σ′Δa + σ″|∇a|² and ∂ᵢⱼh = σ′∂ᵢⱼa + σ″∂ᵢa ∂ⱼa.
 pub fn activate(a: &Tensor, slopes: &Tensor, order: Order) -> Tensor {
     let (h, last) = (a * slopes.get(1), a.size()[0] - 1);
     h.get(0).copy_(&slopes.get(0));
     if order == Order::Laplacian {
         let _ = h.get(last).addcmul_(&slopes.get(2), &sum_channels(&a.narrow(0, 1, last - 1).square()));
+    }
+    for channels in order.mixed(last as usize + 1) {
+        let [i, j, both] = channels.map(|c| c as i64);
+        let _ = h.get(both).addcmul_(&slopes.get(2), &(a.get(i) * a.get(j)));
     }
     h
 }
@@ -91,6 +64,13 @@ pub fn pull_back(a: &Tensor, slopes: &Tensor, cotangent: &Tensor, order: Order) 
         let (gradient, top) = (a.narrow(0, 1, last - 1), cotangent.get(last));
         let _ = delta.get(0).addcmul_(&(&top * slopes.get(3)), &sum_channels(&gradient.square()));
         let _ = delta.narrow(0, 1, last - 1).addcmul_(&gradient, &(top * slopes.get(2) * 2.0));
+    }
+    for channels in order.mixed(last as usize + 1) {
+        let [i, j, both] = channels.map(|c| c as i64);
+        let curved = cotangent.get(both) * slopes.get(2);
+        let _ = delta.get(0).addcmul_(&(cotangent.get(both) * slopes.get(3)), &(a.get(i) * a.get(j)));
+        let _ = delta.get(i).addcmul_(&curved, &a.get(j));
+        let _ = delta.get(j).addcmul_(&curved, &a.get(i));
     }
     delta
 }

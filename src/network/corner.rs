@@ -18,8 +18,8 @@ pub struct CornerTerm {
 }
 
 impl CornerTerm {
-    /// A function that gives the value, the gradient and the Laplacian at a point.
-    pub(super) fn evaluator(&self) -> impl Fn(&[f64]) -> [f64; 4] {
+    /// A function that gives the value and the gradient at a point, and then the Laplacian or the Hessian.
+    pub(super) fn evaluator(&self, hessian: bool) -> impl Fn(&[f64]) -> [f64; 6] {
         let turn = Complex64::from_polar(self.length.recip(), -self.bisector);
         let phase = Complex64::cis(self.phase);
         let whole = (self.exponent.fract() == 0.0).then_some(self.exponent as i32);
@@ -42,7 +42,24 @@ impl CornerTerm {
                 false => (f.re, derivative, 0.0),
             };
             let gradient = gradient * turn;
-            [value, gradient.re, -gradient.im, laplacian / (self.length * self.length)]
+            let laplacian = laplacian / (self.length * self.length);
+            if !hessian {
+                return [value, gradient.re, -gradient.im, laplacian, 0.0, 0.0];
+            }
+            // F′ is slope / w, and `bend` is w times the derivative of slope.
+            let bend = slope * self.exponent + if self.log { power * self.exponent } else { 0.0.into() };
+            let cut = self.cut.map_or(0.0.into(), |cut| derivative * shrink * 2.0 / cut);
+            let second = (bend - slope) / (zeta * zeta) * shrink * shrink - cut;
+            // Half of ∂xx − ∂yy − 2i ∂xy.
+            let shear = if self.conjugate { second * zeta.conj() } else { second } * turn * turn;
+            [
+                value,
+                gradient.re,
+                -gradient.im,
+                laplacian / 2.0 + shear.re,
+                -shear.im,
+                laplacian / 2.0 - shear.re,
+            ]
         }
     }
 }

@@ -48,6 +48,11 @@ impl Engine {
         (0..count).map(|k| k * n / count..(k + 1) * n / count).collect()
     }
 
+    /// Runs `f` so that the libraries which it calls use these threads, and start none of their own.
+    pub fn within<R: Send>(&self, f: impl FnOnce() -> R + Send) -> R {
+        self.pool.install(f)
+    }
+
     /// `f` of each item, in order.
     pub fn map<T: Sync, R: Send>(&self, items: &[T], f: impl Fn(&T) -> R + Sync + Send) -> Vec<R> {
         match items {

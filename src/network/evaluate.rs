@@ -1,28 +1,28 @@
-//! Expressions in x and the two fields, evaluated at many points.
+//! Expressions in x, the fields and the numbers, evaluated at many points.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use tch::{Kind, Tensor};
 
-use super::{Engine, Inputs, Network, Order, Weights, to_vec};
+use super::{Engine, Inputs, Model, Network, Order, Weights, to_vec};
 use crate::expr::{Derivative, Expr, Field, Tape, Var};
 use crate::geometry::Points;
 use crate::problem::expand_dn;
 
-/// The networks that u and z stand for.
+/// The models that the primal and the adjoint fields stand for. The adjoint's numbers follow the primal's.
 #[derive(Clone, Copy)]
 pub struct Fields<'a> {
     pub engine: &'a Engine,
-    pub u: Option<&'a Network>,
-    pub z: Option<&'a Network>,
+    pub u: Option<&'a Model>,
+    pub z: Option<&'a Model>,
 }
 
 impl<'a> Fields<'a> {
-    pub fn new(engine: &'a Engine, u: &'a Network, z: &'a Network) -> Self {
+    pub fn new(engine: &'a Engine, u: &'a Model, z: &'a Model) -> Self {
         Self { engine, u: Some(u), z: Some(z) }
     }
 
-    pub fn primal(engine: &'a Engine, u: &'a Network) -> Self {
+    pub fn primal(engine: &'a Engine, u: &'a Model) -> Self {
         Self { engine, u: Some(u), z: None }
     }
 
@@ -30,38 +30,63 @@ impl<'a> Fields<'a> {
         Self { engine, u: None, z: None }
     }
 
-    /// These fields with `network` standing for `field`.
-    pub fn with(self, field: Field, network: &'a Network) -> Self {
+    /// These fields with `model` standing for `field` and the others of its kind.
+    pub fn with(self, field: Field, model: &'a Model) -> Self {
         match field {
-            Field::Primal(_) => Self { u: Some(network), ..self },
-            Field::Adjoint(_) => Self { z: Some(network), ..self },
+            Field::Primal(_) => Self { u: Some(model), ..self },
+            Field::Adjoint(_) => Self { z: Some(model), ..self },
         }
     }
 
     pub fn network(&self, field: Field) -> &'a Network {
-        if field == Field::U { self.u } else { self.z }.expect("every field in an expression has a network")
+        let (model, k) = match field {
+            Field::Primal(k) => (self.u, k),
+            Field::Adjoint(k) => (self.z, k),
+        };
+        &model.expect("every field in an expression has a network").networks[k]
+    }
+
+    /// `expr` with the values of the numbers that these models know.
+    pub fn with_numbers(&self, expr: &Expr) -> Expr {
+        let numbers = || self.u.into_iter().chain(self.z).flat_map(|model| &model.numbers);
+        expr.substitute(|var| match var {
+            Var::Number(k) => numbers().nth(k).map(|number| number.value.into()),
+            _ => None,
+        })
+    }
+
+    /// The value at one point.
+    pub fn at(&self, expr: &Expr, x: &[f64], normal: &[f64]) -> f64 {
+        let point = Points { dim: x.len(), x: x.to_vec(), weight: vec![1.0], normal: normal.to_vec() };
+        self.column(expr, &point)[0]
     }
 
     pub fn column(&self, expr: &Expr, points: &Points) -> Vec<f64> {
-        self.columns(std::slice::from_ref(expr), points).remove(0)
+        match expr.as_constant() {
+            Some(constant) => vec![constant; points.len()],
+            None => self.columns(std::slice::from_ref(expr), points).remove(0),
+        }
     }
 
     /// Each expression's values at the points, in f64.
     pub fn columns(&self, exprs: &[Expr], points: &Points) -> Vec<Vec<f64>> {
         let dim = points.dim;
-        let tape = Tape::new(&exprs.iter().map(|expr| expand_dn(expr, dim)).collect::<Vec<_>>());
-        let networks: Vec<(Field, &Network, Order, Weights)> = [Field::U, Field::Z]
-            .into_iter()
-            .filter_map(|field| {
-                let (order, network) = (Order::needed(field, tape.vars())?, self.network(field));
-                Some((
-                    field,
-                    network,
-                    order,
-                    Weights::new(network, &network.parameters, Kind::Double, self.engine),
-                ))
-            })
-            .collect();
+        let tape = Tape::new(&in_channels(exprs, dim));
+        let numbers: Vec<f64> =
+            self.u.into_iter().chain(self.z).flat_map(|model| &model.numbers).map(|n| n.value).collect();
+        let field_of = |var| if let Var::Field(field, _) = var { Some(field) } else { None };
+        let read: BTreeSet<Field> = tape.vars().filter_map(field_of).collect();
+        let prepared = |field: Field| {
+            let (order, network) = (Order::needed(field, tape.vars())?, self.network(field));
+            Some((
+                field,
+                network,
+                order,
+                Weights::new(network, &network.parameters, Kind::Double, self.engine),
+            ))
+        };
+        let networks: Vec<(Field, &Network, Order, Weights)> =
+            read.into_iter().filter_map(prepared).collect();
         let bytes =
             networks.iter().map(|(_, n, order, _)| 8 * n.architecture.width * order.channels(dim)).max();
         // Half the bytes: no backward pass follows, and longer columns spread the tape's overhead.
@@ -77,27 +102,32 @@ impl<'a> Fields<'a> {
                     weights.forward(&Inputs::new(network, x, *order, Kind::Double, self.engine)).output;
                 known.extend(order.derivatives(dim).map(|d| Var::Field(*field, d)).zip(output.unbind(0)));
             }
+            let everywhere = |value: f64| axes.get(0).full_like(value);
             let columns = tape.on_tensors(&axes.get(0), |var| match (var, &normal) {
                 (Var::X(i), _) => axes.get(i as i64),
                 (Var::Normal(i), Some(normal)) => normal.get(i as i64),
-                (Var::Field(field, Derivative::DD(i, j)), _) => self.second_derivative(field, x, i, j),
-                _ => known.get(&var).map_or_else(|| axes.get(0).full_like(f64::NAN), Tensor::shallow_clone),
+                (Var::Number(k), _) => everywhere(numbers.get(k).copied().unwrap_or(f64::NAN)),
+                _ => known.get(&var).map_or_else(|| everywhere(f64::NAN), Tensor::shallow_clone),
             });
             columns.iter().map(to_vec).collect::<Vec<_>>()
         });
         (0..exprs.len()).map(|k| blocks.iter().flat_map(|block| &block[k]).copied().collect()).collect()
     }
+}
 
-    /// By a central difference of the gradient. Only the data of some nonlinear adjoints needs the Hessian,
-    /// and an error there is multiplied by the primal's.
-    fn second_derivative(&self, field: Field, x: &[f64], i: usize, j: usize) -> Tensor {
-        let network = self.network(field);
-        let step = 1e-6 / network.inputs[j].scale;
-        let gradient = |shift: f64| {
-            let mut moved = x.to_vec();
-            moved.iter_mut().skip(j).step_by(network.dim).for_each(|x| *x += shift);
-            network.channels(&moved, Order::Gradient, self.engine).get(1 + i as i64)
-        };
-        (gradient(step) - gradient(-step)) / (2.0 * step)
-    }
+/// `exprs` in what one pass of each network carries: no normal derivative, and no Laplacian beside a Hessian.
+pub fn in_channels(exprs: &[Expr], dim: usize) -> Vec<Expr> {
+    let with_hessian = |node: &Expr| match node.op() {
+        crate::expr::Op::Var(Var::Field(field, Derivative::DD(..))) => Some(*field),
+        _ => None,
+    };
+    let fields: BTreeSet<Field> = Expr::nodes(exprs).into_iter().filter_map(with_hessian).collect();
+    let trace = |var| match var {
+        Var::Field(field, Derivative::Laplacian) if fields.contains(&field) => {
+            Some(Expr::from(field.value()).laplace(dim))
+        }
+        _ => None,
+    };
+    let expanded = exprs.iter().map(|expr| expand_dn(expr, dim));
+    if fields.is_empty() { expanded.collect() } else { expanded.map(|expr| expr.substitute(trace)).collect() }
 }

@@ -90,18 +90,28 @@ impl Feature {
                         (along * radial * offset(i) + if *axis == Some(i) { value } else { 0.0 }) / length,
                     );
                 }
+                for (k, (i, j)) in order.pairs().enumerate() {
+                    let bend = monomial / (square * square)
+                        * (power * (power - 2.0) * factor + (2.0 * power - 2.0) * slope);
+                    let across = |i, j| if *axis == Some(i) { offset(j) } else { 0.0 };
+                    let own = along * (bend * offset(i) * offset(j) + if i == j { radial } else { 0.0 });
+                    put(1 + dim + k, p, (own + radial * (across(i, j) + across(j, i))) / (length * length));
+                }
                 let curvature = power * (power + k) * factor + (2.0 * power + k) * slope;
-                put(1 + dim, p, along * monomial / square * curvature / (length * length));
+                if order == Order::Laplacian {
+                    put(1 + dim, p, along * monomial / square * curvature / (length * length));
+                }
             }),
             Self::Corner(term) => {
-                let at = term.evaluator();
+                let at = term.evaluator(order > Order::Laplacian);
                 points
                     .for_each(|(p, x)| at(x).into_iter().enumerate().for_each(|(c, value)| put(c, p, value)));
             }
             Self::Custom(expr) => {
                 let mut all = vec![expr.clone()];
                 all.extend((order > Order::Value).then(|| expr.grad(dim)).into_iter().flatten());
-                all.extend((order > Order::Gradient).then(|| expr.laplace(dim)));
+                all.extend((order == Order::Laplacian).then(|| expr.laplace(dim)));
+                all.extend(order.pairs().map(|(i, j)| expr.d(i).d(j)));
                 let axes = Tensor::from_slice(x).view([-1, dim as i64]).tr().contiguous();
                 let axis =
                     |var| if let Var::X(i) = var { axes.get(i as i64) } else { axes.get(0) * f64::NAN };

@@ -87,6 +87,13 @@ fn activate_kernel<T: Real>(a: &[T], slopes: &[T], order: Order, h: &mut [T]) {
             }
         }
     }
+    for [first, second, both] in order.mixed(last + 1) {
+        let (first, second) = (&a[first * m..][..m], &a[second * m..][..m]);
+        let (s2, h) = (&slopes[2 * m..][..m], &mut h[both * m..][..m]);
+        for i in 0..m {
+            h[i] += s2[i] * first[i] * second[i];
+        }
+    }
 }
 
 pub fn pull_back(a: &Tensor, slopes: &Tensor, cotangent: &Tensor, order: Order) -> Tensor {
@@ -119,6 +126,20 @@ fn pull_back_kernel<T: Real>(a: &[T], slopes: &[T], cotangent: &[T], order: Orde
         let (bar, delta) = (&cotangent[start..][..n], &mut delta[start..][..n]);
         for i in 0..n {
             delta[i] = s1[i] * bar[i] + sum[i];
+        }
+    }
+    let (s2, s3) = (&slopes[2 * m..][..m], &slopes[3 * m..][..m]);
+    for [first, second, both] in order.mixed(last + 1) {
+        let bar = &cotangent[both * m..][..m];
+        for (own, other) in [(first, second), (second, first)] {
+            let (other, delta) = (&a[other * m..][..m], &mut delta[own * m..][..m]);
+            for i in 0..m {
+                delta[i] += s2[i] * bar[i] * other[i];
+            }
+        }
+        let (first, second, delta) = (&a[first * m..][..m], &a[second * m..][..m], &mut delta[..m]);
+        for i in 0..m {
+            delta[i] += s3[i] * bar[i] * first[i] * second[i];
         }
     }
 }

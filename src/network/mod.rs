@@ -1,7 +1,7 @@
-//! Networks that carry their value, gradient and Laplacian forward as channels.
+//! Networks that carry their value and its derivatives forward as channels.
 //!
 //! A tensor of channels has the shape [channel, point, unit]: the value first, then a derivative for each
-//! axis, then the Laplacian. Backward passes are written out, so libtorch records no graph.
+//! axis, then the Laplacian or the Hessian. Backward passes are written out, so libtorch records no graph.
 
 mod architecture;
 mod channels;
@@ -10,17 +10,20 @@ mod engine;
 mod evaluate;
 mod feature;
 mod fused;
+mod model;
+mod order;
 mod pass;
 mod simd;
 #[cfg(test)]
 mod tests;
 
 pub use architecture::Architecture;
-pub use channels::Order;
 pub use corner::CornerTerm;
 pub use engine::{Engine, Shared, to_vec};
-pub use evaluate::Fields;
+pub use evaluate::{Fields, in_channels};
 pub use feature::{Feature, Scaled};
+pub use model::{Model, Number};
+pub use order::Order;
 pub use pass::{Inputs, Pass, Weights};
 
 use rand::RngExt;

@@ -42,7 +42,7 @@ fn engines() -> [Engine; 2] {
 }
 
 /// The channels by nested autograd on libtorch's own layers.
-fn by_autograd(network: &Network, parameters: &Tensor) -> Tensor {
+fn by_autograd(network: &Network, parameters: &Tensor, order: Order) -> Tensor {
     let x = Tensor::from_slice(&X).view([-1, 2]).set_requires_grad(true);
     let mut at = 0;
     let mut take = |len: i64| {
@@ -66,17 +66,20 @@ fn by_autograd(network: &Network, parameters: &Tensor) -> Tensor {
     let u = (h.mv(&take(9)) + take(1) + take(1) * x.select(1, 0)) * 1.5;
     let d = |f: &Tensor, axis| Tensor::run_backward(&[f.sum(None)], &[&x], true, true)[0].select(1, axis);
     let (ux, uy) = (d(&u, 0), d(&u, 1));
-    let laplacian = d(&ux, 0) + d(&uy, 1);
-    Tensor::stack(&[u, ux, uy, laplacian], 0)
+    let second = match order {
+        Order::Laplacian => vec![d(&ux, 0) + d(&uy, 1)],
+        _ => vec![d(&ux, 0), d(&ux, 1), d(&uy, 1)],
+    };
+    let all: Vec<Tensor> = [u, ux, uy].into_iter().chain(second).collect();
+    Tensor::stack(&all[..order.channels(2)], 0)
 }
 
 #[test]
 fn channels_and_their_parameter_derivatives_equal_autograd() {
     for network in every_network() {
         let parameters = Tensor::from_slice(&network.parameters).set_requires_grad(true);
-        let all = by_autograd(&network, &parameters);
-        for order in [Order::Value, Order::Gradient, Order::Laplacian] {
-            let expected = all.narrow(0, 0, order.channels(2) as i64);
+        for order in [Order::Value, Order::Gradient, Order::Laplacian, Order::Hessian(1), Order::Hessian(2)] {
+            let expected = by_autograd(&network, &parameters, order);
             let cotangent = (expected.detach() * 37.0).sin();
             let pairing = (&expected * &cotangent).sum_dim_intlist(0, false, None);
             let row = |p| Tensor::run_backward(&[pairing.get(p)], &[&parameters], true, false).remove(0);
@@ -157,6 +160,12 @@ fn features_have_the_derivatives_of_their_values() {
             [(east - west) / (2.0 * h), (north - south) / (2.0 * h), laplacian].into_iter().enumerate()
         {
             assert!((here[1 + c] - expected).abs() < 1e-5, "{scaled:?}, channel {}", 1 + c);
+        }
+        let hessian = Scaled::channels(&scaled, &[0.6, 0.3], 2, Order::Hessian(2));
+        for (c, (i, j)) in Order::Hessian(2).pairs().enumerate() {
+            let (dx, dy) = if j == 0 { (h, 0.0) } else { (0.0, h) };
+            let expected = (at(dx, dy)[1 + i] - at(-dx, -dy)[1 + i]) / (2.0 * h);
+            assert!((hessian[3 + c] - expected).abs() < 1e-5, "{scaled:?}, axes {i} and {j}");
         }
     }
 }

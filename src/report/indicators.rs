@@ -57,10 +57,9 @@ fn of_networks(
     networks: &Networks,
     goal: usize,
     x: &[f64],
-    _time: Option<f64>,
+    time: Option<f64>,
 ) -> Vec<Vec<f64>> {
-    let Some(problem) = field.problem.scalar() else { return Vec::new() };
-    let found = networks.indicators(&problem, goal, x);
+    let found = networks.indicators(field.problem, goal, x, time);
     [Some(found.strong), found.simple, found.localized].into_iter().map_while(|column| column).collect()
 }
 
@@ -72,7 +71,7 @@ fn guided(
     x: &[f64],
     time: Option<f64>,
 ) -> Vec<f64> {
-    let (residual, adjoints) = (networks.residual(field.problem, x), pieces.values(x, time).adjoints);
+    let (residual, adjoints) = (networks.residual(field.problem, x, time), pieces.values(x, time).adjoints);
     let mu = |i: usize| -residual.iter().zip(&adjoints[goal]).map(|(r, z)| r[i] * z[i]).sum::<f64>();
     (0..x.len() / field.dim()).map(mu).collect()
 }

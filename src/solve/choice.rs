@@ -1,6 +1,5 @@
 //! Which layout a script gets, and what can be refused before any solving.
 
-use super::job::BEYOND_ONE_NETWORK;
 use crate::geometry::Shape;
 use crate::layout::{Refusal, single};
 use crate::problem::Problem;
@@ -52,10 +51,7 @@ pub fn preflight(problem: &Problem, settings: &Settings) -> Result<(), Refusal> 
         return Err(Refusal::new("resample.indicator", cause, "choose `strong`, or remove `adjoint.layout`"));
     }
     if choice != Choice::Subdomains {
-        let help = "remove the keys of `network`, `train` and `resample`, which ask for that layout";
-        let scalar =
-            problem.scalar().ok_or_else(|| Refusal::new("network.layout", BEYOND_ONE_NETWORK, help))?;
-        single::preflight(&scalar, settings)?;
+        single::preflight(problem, settings)?;
     }
     match settings.tolerance {
         Some(tolerance) if tolerance < FINEST_TOLERANCE => Err(Refusal::new(

@@ -13,8 +13,6 @@ pub struct Job {
     pub machine: Machine,
 }
 
-pub const BEYOND_ONE_NETWORK: &str = "the layout `single` cannot solve this problem";
-
 impl Job {
     pub(super) fn engine(&self) -> Engine {
         Engine::new(self.machine.device, self.machine.threads)
@@ -22,9 +20,9 @@ impl Job {
 
     /// Starts the layout, or restores it from `state`.
     pub(super) fn single(&self, state: Option<single::State>) -> Result<Single, String> {
-        let problem = &self.problem.scalar().ok_or(BEYOND_ONE_NETWORK)?;
+        let problem = &self.problem;
         match state {
-            None => Ok(Single::new(problem, &self.settings, self.engine())),
+            None => Single::new(problem, &self.settings, self.engine()),
             Some(state) => Single::restore(problem, &self.settings, self.engine(), state),
         }
     }

@@ -79,7 +79,7 @@ impl Exact {
 
     /// `expr` where the field is `u`.
     fn column(&self, u: &Expr, expr: &Expr, points: &Points) -> Vec<f64> {
-        Fields::primal(&self.engine, &Network::exactly(points.dim, u.clone())).column(expr, points)
+        Fields::primal(&self.engine, &Network::exactly(points.dim, u.clone()).into()).column(expr, points)
     }
 
     fn value(&self, goal: &Goal) -> Option<f64> {

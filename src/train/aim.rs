@@ -8,21 +8,24 @@ use rand_distr::weighted::WeightedIndex;
 
 use super::lbfgs::dot;
 use super::{Context, Task};
-use crate::geometry::Region;
-use crate::network::{Network, Order, Scaled};
+use crate::network::{Model, Order, Scaled};
 
 const STEEPEST: f64 = 12.0;
 
 /// Moves first-layer `units` so that each turns where the residual is large, and as steeply as the residual
 /// varies. From a smooth start, training takes very long to find a narrow peak.
-pub fn aim(context: &Context, task: &Task, network: &mut Network, units: Range<usize>, rng: &mut ChaCha8Rng) {
-    let (dim, fan_in, width) = (context.dim(), network.inputs.len(), network.architecture.width);
-    let (fields, residual) = (
-        task.background.with(task.field, network),
-        task.equation.residual(Region::Interior, task.field, dim),
-    );
+pub fn aim(
+    context: &Context,
+    task: &Task,
+    model: &mut Model,
+    field: usize,
+    units: Range<usize>,
+    rng: &mut ChaCha8Rng,
+) {
+    let (dim, fan_in, width) = (context.dim(), model.networks[field].inputs.len(), model.width());
+    let (fields, residual) = (task.fields(model), &task.equations.residuals[0][field]);
     let pool = context.quadratures[0].scatter(4000, rng);
-    let values = fields.column(&residual, &pool);
+    let values = fields.column(residual, &pool);
     let Ok(density) = WeightedIndex::new(values.iter().zip(&pool.weight).map(|(r, w)| r.abs() * w)) else {
         return;
     };
@@ -33,8 +36,8 @@ pub fn aim(context: &Context, task: &Task, network: &mut Network, units: Range<u
     let (step, mut slopes) = (1e-6 * context.length, vec![Vec::new(); chosen.len()]);
     for axis in 0..dim {
         let mut moved = anchors.clone();
-        moved.x.iter_mut().skip(axis).step_by(dim).for_each(|x| *x += step);
-        for ((slope, after), &i) in slopes.iter_mut().zip(fields.column(&residual, &moved)).zip(&chosen) {
+        moved.x.iter_mut().skip(axis).step_by(dim).for_each(|x| *x += step / context.stretch(axis));
+        for ((slope, after), &i) in slopes.iter_mut().zip(fields.column(residual, &moved)).zip(&chosen) {
             slope.push((after - values[i]) / step / values[i]);
         }
     }
@@ -42,7 +45,11 @@ pub fn aim(context: &Context, task: &Task, network: &mut Network, units: Range<u
     wavenumbers.sort_by(f64::total_cmp);
     let wavenumber = wavenumbers[wavenumbers.len() / 2];
 
-    let channels = Scaled::channels(&network.inputs, &anchors.x, dim, Order::Gradient);
+    let network = &mut model.networks[field];
+    let mut channels = Scaled::channels(&network.inputs, &anchors.x, dim, Order::Gradient);
+    for (axis, slopes) in channels.chunks_mut(anchors.len() * fan_in).skip(1).enumerate() {
+        slopes.iter_mut().for_each(|slope| *slope /= context.stretch(axis));
+    }
     let inputs =
         |channel: usize, anchor: usize| &channels[(channel * anchors.len() + anchor) * fan_in..][..fan_in];
     // A layer along a face or a sphere, or a peak, is a function of one input.

@@ -1,82 +1,104 @@
-//! A network made for a problem, with inputs and output of unit size.
+//! A model made for a problem, with inputs and outputs of unit size.
+
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng;
 
 use super::aim::aim;
-use super::features::{self, jump_lifts, pole_lifts};
+use super::amplitude::size_up;
+use super::features::{self, jump_lifts};
 use super::peaks::peaks;
-use super::{Context, Plan, Task};
+use super::{Context, Fundamental, Kind, Plan, Task};
 use crate::expr::{Expr, Unary};
-use crate::network::{Feature, Network, Scaled};
+use crate::network::{Feature, Model, Network, Number, Scaled};
 use crate::settings::Step;
 
-/// The untrained network: its lifts, and the mean of what they leave of the Dirichlet data.
-pub fn design(context: &Context, task: &Task, plan: Plan, rng: &mut ChaCha8Rng) -> Network {
-    let (dim, (low, high)) = (context.dim(), context.problem.domain.bounds());
-    let normalised = |feature| Scaled::normalised(feature, &context.probes[0].x, dim);
-    let coordinate = |i: usize| Scaled {
-        feature: Feature::Coordinate(i),
-        shift: (low[i] + high[i]) / 2.0,
-        scale: 2.0 / (high[i] - low[i]),
+/// Of a random head's weights, times the root of their number.
+const RANDOM_HEAD: f64 = 2.5;
+
+/// The untrained model: its lifts, and the mean of what they leave of the Dirichlet data.
+pub fn design(context: &Context, task: &Task, plan: Plan, rng: &mut ChaCha8Rng) -> Model {
+    let unknowns = task.equations.unknowns;
+    let networks = (0..unknowns.field_count).map(|field| network(context, task, plan, field, rng)).collect();
+    let first = |value: f64| Number { value: if unknowns.is_adjoint { 0.0 } else { value }, scale: 1.0 };
+    let mut model = Model { networks, numbers: context.first_numbers().into_iter().map(first).collect() };
+    for field in 0..unknowns.field_count {
+        let offset = offset(context, task, &model, field);
+        model.networks[field].lifts.push(Feature::One.times(offset));
+    }
+    size_up(context, task, &mut model);
+    let width = model.width();
+    for field in 0..unknowns.field_count {
+        if plan.given.train.step == Some(Step::Svd) {
+            // From a zero head the first undamped step makes the head huge, and none after it helps.
+            let random = || rng.random_range(-RANDOM_HEAD..RANDOM_HEAD) / (width as f64).sqrt();
+            model.networks[field].head_mut()[..width].fill_with(random);
+        } else if plan.is_gauss_newton() {
+            aim(context, task, &mut model, field, width / 4..width, rng);
+        }
+    }
+    model
+}
+
+/// Each coordinate mapped to (−1, 1). A periodic one is a point on a circle, so that every network is periodic.
+pub fn coordinates(context: &Context) -> Vec<(usize, Scaled)> {
+    let (low, high) = context.domain.bounds();
+    let along = |i: usize| match (context.is_periodic(i), high[i] - low[i]) {
+        (true, period) => {
+            let wave = |phase: f64| ((Expr::x(i) - low[i]) * (TAU / period) + phase).apply(Unary::Sin);
+            Vec::from([0.0, FRAC_PI_2].map(|phase| (i, Feature::Custom(wave(phase)).times(1.0))))
+        }
+        (false, side) => vec![(
+            i,
+            Scaled { feature: Feature::Coordinate(i), shift: low[i].midpoint(high[i]), scale: 2.0 / side },
+        )],
     };
+    (0..context.dim()).flat_map(along).collect()
+}
+
+/// The fundamental solution at each point source of a field. A network's lifts begin with these.
+pub fn pole_lifts(context: &Context, task: &Task, field: usize) -> Vec<Scaled> {
+    fundamentals(context, task, field).iter().map(Fundamental::lift).collect()
+}
+
+fn fundamentals(context: &Context, task: &Task, field: usize) -> Vec<Fundamental> {
+    let own = task.equations.poles.iter().filter(|pole| pole.field == field);
+    own.filter_map(|pole| Fundamental::new(context, pole, task.background)).collect()
+}
+
+fn network(context: &Context, task: &Task, plan: Plan, field: usize, rng: &mut ChaCha8Rng) -> Network {
+    let dim = context.dim();
+    let normalised = |feature| Scaled::normalised(feature, &context.probes[0].x, dim);
     let mut network = Network {
         architecture: plan.architecture(),
         dim,
-        inputs: (0..dim).map(coordinate).collect(),
+        inputs: coordinates(context).into_iter().map(|(_, input)| input).collect(),
         terms: vec![Feature::One.times(1.0)],
-        lifts: pole_lifts(context, task.poles),
+        lifts: pole_lifts(context, task, field),
         amplitude: 1.0,
         parameters: Vec::new(),
     };
     match &plan.given.network.features {
         Some(exprs) => network.inputs.extend(exprs.iter().cloned().map(Feature::Custom).map(normalised)),
         None => {
-            let centers = task.poles.iter().map(|pole| pole.0.clone());
-            let inside: Vec<_> =
-                centers.filter(|at| context.problem.domain.on_boundary(at).is_none()).collect();
+            let poles = fundamentals(context, task, field);
             network.inputs.extend(features::inputs(context).into_iter().map(normalised));
-            network
-                .terms
-                .extend(features::terms(context, task.equation, &inside).into_iter().map(normalised));
-            for peak in peaks(context, task) {
+            network.terms.extend(features::terms(context, field, &poles).into_iter().map(normalised));
+            for peak in peaks(context, task, field) {
                 network.inputs.push(normalised(peak.input()));
                 network.terms.push(normalised(peak.term()));
             }
-            network.lifts.extend(jump_lifts(context, task.equation, task.background));
+            network.lifts.extend(jump_lifts(context, task, field));
         }
     }
     network.initialise(plan.spread(), rng);
-
-    let residual = |k: usize| task.equation.residual(context.regions[k], task.field, dim);
-    let mean =
-        |network: &Network, expr: &Expr, k| context.mean(task.background.with(task.field, network), expr, k);
-    let (dirichlet, flux): (Vec<usize>, Vec<usize>) =
-        (1..context.regions.len()).partition(|&k| task.equation.is_dirichlet(context.regions[k]));
-    let over = |parts: &[usize], f: &dyn Fn(usize) -> f64| {
-        let measure: f64 = parts.iter().map(|&k| context.measures[k]).sum();
-        parts.iter().map(|&k| f(k) * context.measures[k] / measure).sum::<f64>()
-    };
-    let offset = -over(&dirichlet, &|k| mean(&network, &residual(k), k));
-    network.lifts.push(Feature::One.times(if offset.is_finite() { offset } else { 0.0 }));
-
-    // The size of the response to each residual, by dimensional analysis.
-    let size = |expr: &Expr, k| mean(&network, &expr.apply(Unary::Abs), k);
-    let (a, length) = (context.diffusion, context.length);
-    let drift: f64 = task.equation.convection(task.field, dim).iter().map(|b| size(b, 0)).sum();
-    let stiffness = a / (length * length) + drift / length + size(&task.equation.reaction(task.field), 0);
-    let amplitude = size(&residual(0), 0) / stiffness
-        + over(&dirichlet, &|k| size(&residual(k), k))
-        + over(&flux, &|k| {
-            size(&residual(k), k) / (a / length + size(&residual(k).partial(task.field.value()), k))
-        });
-    network.amplitude = if amplitude.is_normal() { amplitude } else { offset.abs().clamp(1.0, 1e300) };
-    let width = network.architecture.width;
-    if plan.given.train.step == Some(Step::Svd) {
-        // From a zero head the first undamped step makes the head huge, and none after it helps.
-        network.head_mut()[..width].fill_with(|| rng.random_range(-2.5..2.5) / (width as f64).sqrt());
-    } else if plan.is_gauss_newton() {
-        aim(context, task, &mut network, width / 4..width, rng);
-    }
     network
+}
+
+/// The constant that leaves a field's misfits a mean of zero.
+fn offset(context: &Context, task: &Task, model: &Model, field: usize) -> f64 {
+    let rows = task.equations.rows.iter().filter(|row| (row.field, row.kind) == (field, Kind::Essential));
+    let mean = -context.mean_of_rows(rows, |row| context.mean(task.fields(model), &row.residual, row.region));
+    if mean.is_finite() { mean } else { 0.0 }
 }

@@ -1,12 +1,11 @@
 //! What the geometry and the point sources tell of a solution before any training.
 
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::f64::consts::{FRAC_PI_2, PI};
 
-use super::Context;
+use super::{Context, Fundamental, Kind, Task};
 use crate::expr::Expr;
-use crate::geometry::{Corner, Points, Region};
-use crate::network::{CornerTerm, Feature, Fields, Scaled};
-use crate::problem::{Condition, Equation};
+use crate::geometry::{Corner, Points};
+use crate::network::{CornerTerm, Feature, Scaled};
 
 /// Each term costs a weight, and time at every point.
 const MOST_TERMS: usize = 160;
@@ -15,8 +14,8 @@ const MOST_ROUNDS: usize = 8;
 /// Inputs besides the coordinates: the distance from the centre of each round piece.
 pub fn inputs(context: &Context) -> Vec<Feature> {
     let mut centers: Vec<Vec<f64>> = Vec::new();
-    for round in context.problem.domain.rounds() {
-        if context.dim() > 1 && !centers.contains(&round.center) {
+    for round in context.domain.rounds() {
+        if context.is_plain() && context.dim() > 1 && !centers.contains(&round.center) {
             centers.push(round.center);
         }
     }
@@ -25,25 +24,18 @@ pub fn inputs(context: &Context) -> Vec<Feature> {
 
 /// Functions for the output layer. Singular functions belong here and not among the inputs: a multiple
 /// of a harmonic function is harmonic, but a nonlinear function of it has a singular Laplacian.
-pub fn terms(context: &Context, equation: &Equation, poles: &[Vec<f64>]) -> Vec<Feature> {
-    let (domain, dim, radius) = (&context.problem.domain, context.dim(), context.radius());
+pub fn terms(context: &Context, field: usize, poles: &[Fundamental]) -> Vec<Feature> {
+    let (domain, dim, radius) = (&context.domain, context.dim(), context.radius());
+    let mut terms: Vec<Feature> =
+        (0..dim).filter(|&i| !context.is_periodic(i)).map(Feature::Coordinate).collect();
+    let inside = poles.iter().filter(|pole| pole.is_inside && dim <= 3);
+    if !context.is_plain() {
+        return terms.into_iter().chain(inside.flat_map(Fundamental::companions)).collect();
+    }
     let (low, high) = domain.bounds();
     let middle: Vec<f64> = low.iter().zip(high).map(|(low, high)| (low + high) / 2.0).collect();
-    let mut terms: Vec<Feature> = (0..dim).map(Feature::Coordinate).collect();
     terms.push(Feature::radial(&middle, radius, 2.0));
-
-    // Where the operator is not the Laplacian, a point source also brings weaker singularities.
-    for center in poles.iter().filter(|_| dim <= 3) {
-        let radial = |power: f64, axis| Feature::Radial {
-            center: center.clone(),
-            length: radius,
-            power: power - dim as f64,
-            log: dim == 2,
-            axis,
-        };
-        terms.extend([4.0, 6.0].map(|power| radial(power, None)));
-        terms.extend((0..dim).flat_map(|i| [2.0, 4.0].map(|power| radial(power, Some(i)))));
-    }
+    terms.extend(inside.flat_map(Fundamental::companions));
 
     // The lower the rank, the more a function matters.
     let mut ranked: Vec<(f64, Feature)> = Vec::new();
@@ -67,7 +59,8 @@ pub fn terms(context: &Context, equation: &Equation, poles: &[Vec<f64>]) -> Vec<
         }
     }
     for corner in domain.corners() {
-        ranked.extend(corner_terms(&corner, equation, radius));
+        let held = corner.parts.map(|part| context.primal.has(1 + part, field, Kind::Essential));
+        ranked.extend(corner_terms(&corner, held, radius));
     }
     ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
     terms.extend(ranked.into_iter().take(MOST_TERMS).map(|(_, feature)| feature));
@@ -90,9 +83,9 @@ fn power(corner: &Corner, length: f64, alpha: f64, phase: f64) -> CornerTerm {
     }
 }
 
-/// The leading singular functions of a corner. A whole exponent would give a polynomial, and takes a logarithm.
-fn corner_terms(corner: &Corner, equation: &Equation, length: f64) -> Vec<(f64, Feature)> {
-    let [first, second] = corner.parts.map(|part| equation.is_dirichlet(Region::Part(part)));
+/// The leading singular functions of a corner, given which of its sides have Dirichlet data. A whole exponent would
+/// give a polynomial, and takes a logarithm.
+fn corner_terms(corner: &Corner, [first, second]: [bool; 2], length: f64) -> Vec<(f64, Feature)> {
     let (offset, phase) = (if first == second { 0.0 } else { 0.5 }, if first { -FRAC_PI_2 } else { 0.0 });
     let exponents =
         (1..).map(|k| (f64::from(k) - offset) * PI / corner.opening).take_while(|&alpha| alpha < 4.1);
@@ -111,13 +104,17 @@ fn corner_terms(corner: &Corner, equation: &Equation, length: f64) -> Vec<(f64, 
     terms.into_iter().map(|(rank, term)| (rank, Feature::Corner(term))).collect()
 }
 
-/// The corners at which Dirichlet data jumps, and by how much from the first side to the second.
-pub fn jumps(context: &Context, equation: &Equation, background: Fields) -> Vec<(Corner, f64)> {
-    let mut corners = context.problem.domain.corners();
-    let data =
-        |part: usize| if let Condition::Dirichlet(g) = &equation.conditions[part] { Some(g) } else { None };
+/// A corner at which a field's Dirichlet data jumps, and by how much from the first side to the second.
+pub struct Jump {
+    pub corner: Corner,
+    pub height: f64,
+}
+
+pub fn jumps(context: &Context, task: &Task, field: usize) -> Vec<Jump> {
+    let mut corners = if context.is_plain() { context.domain.corners() } else { Vec::new() };
+    let data = |part: usize| task.equations.data(1 + part, field);
     let same_constant = |g: &Expr, h: &Expr| g == h && g.as_constant().is_some();
-    corners.retain(|c| matches!(c.parts.map(data), [Some(g), Some(h)] if !same_constant(g, h)));
+    corners.retain(|c| matches!(c.parts.map(data), [Some(g), Some(h)] if !same_constant(&g, &h)));
     let jump = |corner: &Corner| {
         // The limits at the corner, extrapolated from two points of each side.
         let [(first, size), (second, other)] = [0, 1].map(|k| {
@@ -127,46 +124,19 @@ pub fn jumps(context: &Context, equation: &Equation, background: Fields) -> Vec<
                 let share = (1 + i / 2) as f64 * 1e-7 * context.radius() / distance;
                 near.x[i] = corner.at[i % 2] + share * (near.x[i] - corner.at[i % 2]);
             }
-            let g = background.column(data(corner.parts[k]).expect("both sides have data"), &near);
+            let g = task.background.column(&data(corner.parts[k]).expect("both sides have data"), &near);
             (2.0 * g[0] - g[1], (g[2] - g[0]).abs() + 1e-9 * g[0].abs())
         });
         // Data that changes as much along a short way of a side is merely steep.
         ((second - first).abs() > size + other).then_some(second - first)
     };
-    corners.into_iter().filter_map(|corner| jump(&corner).map(|jump| (corner, jump))).collect()
+    corners.into_iter().filter_map(|corner| jump(&corner).map(|height| Jump { corner, height })).collect()
 }
 
 /// A multiple of the angle about each corner takes up the jump of the data there.
-pub fn jump_lifts(context: &Context, equation: &Equation, background: Fields) -> Vec<Scaled> {
-    let lift = |(corner, jump): (Corner, f64)| {
-        Feature::Corner(power(&corner, context.radius(), 0.0, -FRAC_PI_2)).times(jump / corner.opening)
+pub fn jump_lifts(context: &Context, task: &Task, field: usize) -> Vec<Scaled> {
+    let lift = |Jump { corner, height }| {
+        Feature::Corner(power(&corner, context.radius(), 0.0, -FRAC_PI_2)).times(height / corner.opening)
     };
-    jumps(context, equation, background).into_iter().map(lift).collect()
-}
-
-/// The fundamental solution at each point source, of the given weight.
-pub fn pole_lifts(context: &Context, poles: &[(Vec<f64>, Expr)]) -> Vec<Scaled> {
-    let (problem, dim, length) = (&context.problem, context.dim() as f64, context.radius());
-    let sphere = 2.0 * PI.powf(dim / 2.0) / libm::tgamma(dim / 2.0);
-    let unit = if dim == 2.0 { -1.0 / TAU } else { length.powf(2.0 - dim) / ((dim - 2.0) * sphere) };
-    let lift = |(at, weight): &(Vec<f64>, Expr)| {
-        let (mut at, mut share) = (at.clone(), 1.0);
-        if let Some((parts, inside)) = problem.domain.on_boundary(&at) {
-            // On Dirichlet data the value is known, and needs no adjoint.
-            if parts.iter().any(|&part| problem.equation.is_dirichlet(Region::Part(part))) {
-                return None;
-            }
-            share = inside?;
-            // The kink must be exactly at the end of an interval, not just inside or outside it.
-            let ends = &context.probes[1 + parts[0]].x;
-            if let (1, Some(end)) =
-                (at.len(), ends.iter().min_by(|a, b| (*a - at[0]).abs().total_cmp(&(*b - at[0]).abs())))
-            {
-                at[0] = *end;
-            }
-        }
-        let strength = weight.as_constant()? / (share * problem.equation.diffusion.at(&at));
-        Some(Feature::fundamental(&at, length).times(unit * strength))
-    };
-    poles.iter().filter_map(lift).collect()
+    jumps(context, task, field).into_iter().map(lift).collect()
 }

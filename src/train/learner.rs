@@ -1,36 +1,23 @@
-//! One network in training: its points, the balance of its loss, and its optimiser.
-
-use tch::Kind;
+//! One model in training: its points, the balance of its loss, and its optimiser.
 
 use super::aim::aim;
 use super::design::design;
-use super::objective::Summand;
+use super::guess::fit_guess;
 use super::optimizer::Optimizer;
 use super::sampling::{Mixture, apportion};
-use super::{Context, Draw, Objective, Plan, Purpose, Stop, stream};
-use crate::expr::{Expr, Field};
-use crate::geometry::{Points, Region, Sequence};
-use crate::network::{Fields, Network};
-use crate::problem::Equation;
-use crate::settings::{Method, Precision};
+use super::{Context, Draw, Objective, Plan, Purpose, Stop, Task, stream};
+use crate::geometry::{Points, Sequence};
+use crate::network::Model;
 
-/// What a learner is to solve.
-pub struct Task<'a> {
-    pub equation: &'a Equation,
-    pub field: Field,
-    pub poles: &'a [(Vec<f64>, Expr)],
-    /// The field at which an adjoint is linearised.
-    pub background: Fields<'a>,
-    /// Points of Dirichlet parts at which the data must be met far better than elsewhere.
-    pub pins: &'a [(usize, Points)],
-}
+/// After so many halvings nothing is left of a step.
+const HALVINGS: usize = 60;
 
 #[derive(Clone, Debug)]
 pub struct Learner {
     /// With the run's seed, this names the learner's random streams.
     pub id: usize,
     pub seed: u64,
-    pub network: Network,
+    pub model: Model,
     /// By region.
     pub points: Vec<Points>,
     /// By region, once points have been added there.
@@ -49,12 +36,12 @@ pub struct Learner {
 impl Learner {
     /// `uniform` asks for uniform points even where the data is narrow.
     pub fn new(context: &Context, task: &Task, plan: Plan, (seed, id): (u64, usize), uniform: bool) -> Self {
-        let network = design(context, task, plan, &mut stream(seed, Purpose::Weights, id, 0));
+        let model = design(context, task, plan, &mut stream(seed, Purpose::Weights, id, 0));
         let mut learner = Self {
             id,
             seed,
-            optimizer: Optimizer::new(plan, 0, network.parameters.len()),
-            network,
+            optimizer: Optimizer::new(plan, 0, model.parameter_count()),
+            model,
             points: Vec::new(),
             mixtures: vec![None; context.regions.len()],
             wavenumber: if plan.is_gauss_newton() { 2.0 } else { 1.0 } / context.length,
@@ -63,7 +50,7 @@ impl Learner {
             stop: None,
             changes: 0,
         };
-        let counts = counts(context, plan.points(learner.network.parameters.len()), None);
+        let counts = counts(context, task, learner.usual_count(plan), None);
         let scattered = plan.is_gauss_newton() && plan.given.train == Default::default() && !uniform;
         learner.points = (counts.into_iter().enumerate())
             .map(|(k, n)| match scattered {
@@ -71,17 +58,20 @@ impl Learner {
                 false => learner.uniform(context, plan, Purpose::Points, k, n),
             })
             .collect();
+        if !task.equations.unknowns.is_adjoint {
+            fit_guess(context, &mut learner.model, &learner.points[0]);
+        }
         learner
+    }
+
+    /// The interior and boundary points that suit the model. Each point gives a residual for every field.
+    pub fn usual_count(&self, plan: Plan) -> [usize; 2] {
+        plan.points(self.model.parameter_count() / self.model.networks.len())
     }
 
     fn uniform(&self, context: &Context, plan: Plan, purpose: Purpose, k: usize, n: usize) -> Points {
         let sequence = plan.given.train.points.unwrap_or(Sequence::Sobol);
-        context.problem.domain.sample(
-            context.regions[k],
-            n,
-            sequence,
-            &mut stream(self.seed, purpose, self.id, k),
-        )
+        context.domain.sample(context.regions[k], n, sequence, &mut stream(self.seed, purpose, self.id, k))
     }
 
     /// Interior and boundary points.
@@ -89,60 +79,11 @@ impl Learner {
         [self.points[0].len(), self.points[1..].iter().map(Points::len).sum()]
     }
 
-    /// The loss that is 1 to the optimiser, so that the script's units do not matter.
-    fn unit(&self, context: &Context, plan: Plan) -> f64 {
-        let (a, gradient) = (context.diffusion, self.network.amplitude / context.length);
-        match plan.given.train.method {
-            Method::Pinn => (a * gradient / context.length).powi(2),
-            Method::Ritz => a * gradient * gradient * context.volume(),
-        }
-    }
-
-    /// What multiplies ∫ residual² over the k-th region in a PINN's loss. By default the terms weigh as
-    /// they do in the energy of an error with the learner's wavenumber.
-    pub fn factor(&self, context: &Context, equation: &Equation, plan: Plan, k: usize) -> f64 {
-        let (volume, wavenumber) = (context.volume(), self.wavenumber);
-        match plan.given.train.penalty {
-            _ if k == 0 => 1.0 / volume,
-            _ if !equation.is_dirichlet(context.regions[k]) => wavenumber / volume,
-            Some(lambda) => lambda / context.surface(),
-            None => context.diffusion.powi(2) * wavenumber.powi(3) / volume,
-        }
-    }
-
-    pub fn objective(&self, context: &Context, task: &Task, plan: Plan) -> Objective {
-        let (train, dim, unit) = (&plan.given.train, context.dim(), self.unit(context, plan));
-        let Task { equation, field, .. } = *task;
-        let summand = |k: usize, points| {
-            let (region, penalty) = (context.regions[k], train.penalty.unwrap_or(context.energy_penalty()));
-            let (phi, slopes, factor) = match train.method {
-                Method::Pinn => {
-                    (equation.residual(region, field, dim), None, self.factor(context, equation, plan, k))
-                }
-                Method::Ritz => (
-                    equation.energy(region, field, dim, penalty),
-                    Some(equation.weak(region, field, dim, penalty)),
-                    1.0,
-                ),
-            };
-            Summand { phi, slopes, points, factor: factor / unit }
-        };
-        let pins = task.pins.iter().filter(|_| plan.is_gauss_newton()).map(|(k, points)| (*k, points));
-        let summands: Vec<Summand> =
-            self.points.iter().enumerate().chain(pins).map(|(k, p)| summand(k, p)).collect();
-        let kind = if train.precision == Precision::F32 { Kind::Float } else { Kind::Double };
-        Objective::new(&self.network, field, &summands, train.method == Method::Pinn, kind, task.background)
-    }
-
-    pub fn present_loss(&self, context: &Context, task: &Task, plan: Plan) -> f64 {
-        let objective = self.objective(context, task, plan);
-        objective.loss(&objective.residuals(&self.network.parameters)) * self.unit(context, plan)
-    }
-
     /// The arithmetic of an epoch, in units of a large matrix product's.
     pub fn epoch_cost(&self, plan: Plan) -> f64 {
-        let ([inside, boundary], p) = (self.count().map(|n| n as f64), self.network.parameters.len() as f64);
-        let (n, pass) = (inside + boundary, 20.0 * p * (inside * (self.network.dim + 2) as f64 + boundary));
+        let ([inside, boundary], p) = (self.count().map(|n| n as f64), self.model.parameter_count() as f64);
+        let n = (inside + boundary) * self.model.networks.len() as f64;
+        let pass = 20.0 * p * (inside * (self.model.dim() + 2) as f64 + boundary);
         if plan.is_gauss_newton() { n * p * n.min(p) + n.min(p).powi(3) + 4.0 * pass } else { pass }
     }
 
@@ -154,13 +95,24 @@ impl Learner {
             && plan.optimizer() != crate::settings::Optimizer::Adam
         {
             self.keep_best(context, plan);
-            self.optimizer = Optimizer::new(plan, self.epoch, self.network.parameters.len());
+            self.optimizer = Optimizer::new(plan, self.epoch, self.model.parameter_count());
         }
-        let mut theta = self.network.parameters.clone();
+        let (start, mut theta) = (self.model.parameters(), self.model.parameters());
         let result = self.optimizer.step(objective, &mut theta, plan, self.epoch);
+        // Only Gauss–Newton sees the barriers while it chooses its step.
+        for _ in (0..HALVINGS).filter(|_| result.is_ok()) {
+            if !objective.crosses_barrier(&theta) {
+                break;
+            }
+            theta.iter_mut().zip(&start).for_each(|(theta, start)| *theta = theta.midpoint(*start));
+            self.optimizer.forget_loss();
+        }
         let result = result.and_then(|loss| Stop::unless_finite(theta.iter().sum()).map(|_| loss));
         match result.and_then(|loss| Stop::unless_finite(loss * self.unit(context, plan))) {
-            Ok(loss) => (self.loss, self.network.parameters) = (loss, theta),
+            Ok(loss) => {
+                self.loss = loss;
+                self.model.set_parameters(&theta);
+            }
             Err(stop) => self.stop = Some(stop),
         }
         self.epoch += 1;
@@ -169,7 +121,8 @@ impl Learner {
     /// Goes back to the lowest loss on the present points.
     pub fn keep_best(&mut self, context: &Context, plan: Plan) {
         if let Some((loss, theta)) = self.optimizer.best().cloned() {
-            (self.loss, self.network.parameters) = (loss * self.unit(context, plan), theta);
+            self.loss = loss * self.unit(context, plan);
+            self.model.set_parameters(&theta);
         }
     }
 
@@ -182,11 +135,13 @@ impl Learner {
     pub fn widen(&mut self, context: &Context, task: &Task, plan: Plan, width: usize) {
         self.changes += 1;
         let mut rng = stream(self.seed, Purpose::Weights, self.id, self.changes);
-        let new_units = self.network.architecture.width..width;
-        self.network = self.network.widened(width, plan.spread(), &mut rng);
-        aim(context, task, &mut self.network, new_units, &mut rng);
+        let new_units = self.model.width()..width;
+        for field in 0..self.model.networks.len() {
+            self.model.networks[field] = self.model.networks[field].widened(width, plan.spread(), &mut rng);
+            aim(context, task, &mut self.model, field, new_units.clone(), &mut rng);
+        }
         if !matches!(self.optimizer, Optimizer::GaussNewton(_)) {
-            self.optimizer = Optimizer::new(plan, self.epoch, self.network.parameters.len());
+            self.optimizer = Optimizer::new(plan, self.epoch, self.model.parameter_count());
         }
         self.forget_loss();
     }
@@ -195,24 +150,25 @@ impl Learner {
     pub fn resample(
         &mut self,
         context: &Context,
+        task: &Task,
         plan: Plan,
         how: Resampling,
-        indicator: &dyn Fn(Region, &Points) -> Vec<f64>,
+        indicator: &dyn Fn(usize, &Points) -> Vec<f64>,
     ) {
         let Resampling { draw, add, totals, candidates } = how;
         self.changes += 1;
         let mut rng = stream(self.seed, Purpose::Resampling, self.id, self.changes);
         let regions = if totals[1] == 0 || context.dim() == 1 { 1 } else { context.regions.len() };
-        let usual = counts(context, totals, None);
+        let usual = counts(context, task, totals, None);
         let pools: Vec<(Points, Vec<f64>)> = (0..regions)
             .map(|k| {
-                let n = candidates * usual[k] / totals[0].max(1);
+                let n = (candidates * usual[k] / totals[0].max(1)).max(1);
                 let pool = if add {
                     self.pool(context, plan, k, n)
                 } else {
                     context.quadratures[k].scatter(n, &mut rng)
                 };
-                let values = indicator(context.regions[k], &pool);
+                let values = indicator(k, &pool);
                 (pool, values)
             })
             .collect();
@@ -220,7 +176,9 @@ impl Learner {
             pool.weight.iter().zip(values).map(|(w, v)| w * v.abs()).sum()
         };
         let masses: Vec<f64> = pools[1..].iter().map(mass).collect();
-        for (k, ((pool, values), n)) in pools.iter().zip(counts(context, totals, Some(&masses))).enumerate() {
+        for (k, ((pool, values), n)) in
+            pools.iter().zip(counts(context, task, totals, Some(&masses))).enumerate()
+        {
             self.points[k] = match &mut self.mixtures[k] {
                 Some(mixture) if add => draw.add(mixture, pool, values, n, &mut rng),
                 _ => draw.replace(pool, values, n, &mut rng),
@@ -254,13 +212,23 @@ pub struct Resampling {
 }
 
 /// Points by region. Parts share theirs by measure and by `masses`, and a small part is not left out.
-fn counts(context: &Context, [interior, boundary]: [usize; 2], masses: Option<&[f64]>) -> Vec<usize> {
-    let measures = &context.measures[1..];
+fn counts(
+    context: &Context,
+    task: &Task,
+    [interior, boundary]: [usize; 2],
+    masses: Option<&[f64]>,
+) -> Vec<usize> {
+    let has_rows = |k: usize| f64::from(task.equations.rows_on(k).next().is_some());
+    let measures: &[f64] =
+        &Vec::from_iter((1..context.regions.len()).map(|k| has_rows(k) * context.extent(k)));
+    if measures.iter().all(|&measure| measure == 0.0) {
+        return std::iter::once(interior).chain(measures.iter().map(|_| 1)).collect();
+    }
     let usable = |masses: &&[f64]| masses.len() == measures.len() && masses.iter().sum::<f64>().is_normal();
     let masses = masses.filter(usable).unwrap_or(measures);
     let share = |values: &[f64], k: usize| values[k] / values.iter().sum::<f64>();
     let shares: Vec<f64> = (0..measures.len())
-        .map(|k| share(measures, k) + share(masses, k) + 0.5 / measures.len() as f64)
+        .map(|k| share(measures, k) + share(masses, k) + 0.5 * has_rows(1 + k) / measures.len() as f64)
         .collect();
     std::iter::once(interior).chain(apportion(boundary, &shares)).collect()
 }

@@ -9,10 +9,11 @@ pub struct Partition {
     pub splits: Vec<Split>,
 }
 
-/// `order[cell]` is cut at `middle`, across a side of this length.
+/// `order[cell]` is cut at `middle`, across the side along `axis`, which has this length.
 pub struct Split {
     pub cell: Range<usize>,
     pub middle: usize,
+    pub axis: usize,
     pub side: f64,
 }
 
@@ -43,7 +44,7 @@ impl Partition {
                 let middle = cell.start + below;
                 cells
                     .extend([cell.start..middle, middle..cell.end].into_iter().filter(|half| half.len() > 1));
-                splits.push(Split { cell, middle, side });
+                splits.push(Split { cell, middle, axis, side });
             }
         }
         Self { order, splits }

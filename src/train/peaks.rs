@@ -2,7 +2,6 @@
 
 use super::{Context, Purpose, Task, stream};
 use crate::expr::{Expr, Tape, Unary, Var};
-use crate::geometry::Region;
 use crate::network::{Feature, Fields};
 
 const MOST_PEAKS: usize = 6;
@@ -32,10 +31,10 @@ impl Peak {
     }
 }
 
-pub fn peaks(context: &Context, task: &Task) -> Vec<Peak> {
-    let residual = task.equation.residual(Region::Interior, task.field, context.dim());
-    let source = residual.substitute(|var| matches!(var, Var::Field(..)).then(|| 0.0.into()));
-    if source.as_constant().is_some() {
+pub fn peaks(context: &Context, task: &Task, field: usize) -> Vec<Peak> {
+    let source =
+        task.equations.residuals[0][field].substitute(|var| Var::is_unknown(var).then(|| 0.0.into()));
+    if source.as_constant().is_some() || !context.is_plain() {
         return Vec::new();
     }
     let pool = context.quadratures[0].scatter(4000, &mut stream(0, Purpose::Probe, 0, 2));

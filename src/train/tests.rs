@@ -4,7 +4,7 @@ use super::lbfgs::{Lbfgs, search};
 use super::linearised::Linearised;
 use super::sampling::{Mixture, apportion};
 use super::*;
-use crate::expr::Field;
+
 use crate::geometry::{Points, Region, Sequence};
 use crate::language::{Case, Script};
 use crate::network::{Engine, Fields, to_vec};
@@ -16,7 +16,7 @@ pub fn case(text: &str) -> Case {
 }
 
 pub fn context(case: &Case) -> Context {
-    Context::new(&case.problem.scalar().unwrap(), Engine::new(Device::Cpu, 2))
+    Context::new(&case.problem, Engine::new(Device::Cpu, 2)).unwrap()
 }
 
 const SQUARE: &str = "domain = box(0..1, 0..1)\nf = 1 + x\ng = x*y\n";
@@ -26,8 +26,7 @@ fn with_learner(text: &str, test: impl FnOnce(&Context, Plan, Learner, Objective
     let case = case(text);
     let context = context(&case);
     let background = Fields::none(&context.engine);
-    let task =
-        Task { equation: &context.problem.equation, field: Field::U, poles: &[], background, pins: &[] };
+    let task = Task::new(&context.primal, background);
     let plan = Plan { given: &case.settings.primal, dim: 2 };
     let learner = Learner::new(&context, &task, plan, (0, 0), false);
     let objective = learner.objective(&context, &task, plan);
@@ -97,11 +96,11 @@ fn gradients_are_those_of_the_losses() {
             &format!("{problem}train {{ method = {method}, interior = 200, boundary = 50 }}"),
             |_, _, learner, objective| {
                 let direction: Vec<f64> =
-                    (0..learner.network.parameters.len()).map(|k| (k as f64).sin()).collect();
+                    (0..learner.model.parameters().len()).map(|k| (k as f64).sin()).collect();
                 let at = |t: f64| {
                     learner
-                        .network
-                        .parameters
+                        .model
+                        .parameters()
                         .iter()
                         .zip(&direction)
                         .map(|(p, d)| p + t * d)
@@ -126,7 +125,7 @@ fn the_damped_step_solves_its_equations_in_either_space() {
         let text =
             format!("{SQUARE}network {{ width = 10 }}\ntrain {{ interior = {interior}, boundary = 20 }}");
         with_learner(&text, |_, _, learner, objective| {
-            let theta: Vec<f64> = learner.network.parameters.iter().map(|p| p + 0.05).collect();
+            let theta: Vec<f64> = learner.model.parameters().iter().map(|p| p + 0.05).collect();
             assert_eq!(objective.rows() < theta.len(), interior == 20);
             let (delta, _) = Linearised::new(&objective, &theta).damped(0.01).unwrap().step();
             let delta = crate::network::Shared(delta);
@@ -155,7 +154,7 @@ fn every_optimiser_lowers_the_loss() {
             &format!("{problem}\ntrain {{ interior = 300, boundary = 100, {train} }}"),
             |context, plan, mut learner, objective| {
                 let loss =
-                    |learner: &Learner| objective.loss(&objective.residuals(&learner.network.parameters));
+                    |learner: &Learner| objective.loss(&objective.residuals(&learner.model.parameters()));
                 let before = loss(&learner);
                 (0..epochs).for_each(|_| learner.train(context, &objective, plan));
                 learner.keep_best(context, plan);

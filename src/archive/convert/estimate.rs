@@ -1,4 +1,4 @@
-use super::stored::{Stored, load};
+use super::stored::{Stored, choice, load, word};
 use crate::archive::schema;
 use crate::estimate::{Bar, Estimate, Residual};
 
@@ -6,16 +6,49 @@ impl Stored for Estimate {
     type As = schema::Estimate;
 
     fn store(&self) -> schema::Estimate {
-        let Self { network_value, eta, eta_modulus, scale, bar, weights, primal, adjoint } = self.clone();
+        let Self {
+            network_value,
+            eta,
+            correction,
+            is_corrected,
+            eta_modulus,
+            scale,
+            bar,
+            weights,
+            primal,
+            adjoint,
+        } = self.clone();
+        let correction = is_corrected.then_some(correction);
         let (bar, primal, adjoint) = (bar.store(), primal.store(), adjoint.store());
-        schema::Estimate { network_value, eta, eta_modulus, scale, bar, weights, primal, adjoint }
+        schema::Estimate { network_value, eta, correction, eta_modulus, scale, bar, weights, primal, adjoint }
     }
 
     fn load(stored: schema::Estimate) -> Result<Self, String> {
-        let schema::Estimate { network_value, eta, eta_modulus, scale, bar, weights, primal, adjoint } =
-            stored;
+        let schema::Estimate {
+            network_value,
+            eta,
+            correction,
+            eta_modulus,
+            scale,
+            bar,
+            weights,
+            primal,
+            adjoint,
+        } = stored;
+        let (is_corrected, correction) = (correction.is_some(), correction.unwrap_or(0.0));
         let (bar, primal, adjoint) = (load(bar)?, load(primal)?, load(adjoint)?);
-        Ok(Self { network_value, eta, eta_modulus, scale, bar, weights, primal, adjoint })
+        Ok(Self {
+            network_value,
+            eta,
+            correction,
+            is_corrected,
+            eta_modulus,
+            scale,
+            bar,
+            weights,
+            primal,
+            adjoint,
+        })
     }
 }
 
@@ -23,13 +56,20 @@ impl Stored for Bar {
     type As = schema::Bar;
 
     fn store(&self) -> schema::Bar {
-        let Self { product, primal, quadrature, hidden, round_off, holds } = *self;
-        schema::Bar { product, primal, quadrature, hidden, round_off, holds }
+        let Self { product, primal, quadrature, hidden, round_off, doubt } = *self;
+        schema::Bar { product, primal, quadrature, hidden, round_off, doubt: doubt.map(word) }
     }
 
     fn load(stored: schema::Bar) -> Result<Self, String> {
-        let schema::Bar { product, primal, quadrature, hidden, round_off, holds } = stored;
-        Ok(Self { product, primal, quadrature, hidden, round_off, holds })
+        let schema::Bar { product, primal, quadrature, hidden, round_off, doubt } = stored;
+        Ok(Self {
+            product,
+            primal,
+            quadrature,
+            hidden,
+            round_off,
+            doubt: doubt.as_deref().map(choice).transpose()?,
+        })
     }
 }
 

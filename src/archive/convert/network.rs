@@ -3,20 +3,31 @@ use std::collections::HashMap;
 use super::stored::{Stored, choice, load, word};
 use crate::archive::schema::{self, Step, Tensor};
 use crate::expr::{Expr, Op, Var};
-use crate::network::{Architecture, CornerTerm, Feature, Network, Scaled};
+use crate::network::{Architecture, CornerTerm, Feature, Model, Network, Number, Scaled};
 
 const SELECT: &str = "select";
 
-impl Stored for Network {
+impl Stored for Model {
     type As = schema::Model;
 
     fn store(&self) -> schema::Model {
-        schema::Model { fields: vec![store_network(self)], numbers: Vec::new() }
+        let (numbers, scales) = self.numbers.iter().map(|number| (number.value, number.scale)).unzip();
+        schema::Model { fields: self.networks.iter().map(store_network).collect(), numbers, scales }
     }
 
-    fn load(stored: schema::Model) -> Result<Self, String> {
-        let [field] = stored.fields.try_into().map_err(|_| "it has networks for several fields")?;
-        load_network(field)
+    fn load(schema::Model { fields, numbers, scales }: schema::Model) -> Result<Self, String> {
+        let networks: Vec<Network> = fields.into_iter().map(load_network).collect::<Result<_, _>>()?;
+        let model = Self {
+            networks,
+            numbers: numbers.iter().zip(scales).map(|(&value, scale)| Number { value, scale }).collect(),
+        };
+        let is_whole = model
+            .networks
+            .first()
+            .is_some_and(|first| model.fits(first.dim, model.networks.len(), numbers.len()));
+        is_whole
+            .then_some(model)
+            .ok_or_else(|| "the networks and numbers of a model do not fit together".into())
     }
 }
 

@@ -6,19 +6,26 @@ impl Stored for Networks {
     type As = schema::Networks;
 
     fn store(&self) -> schema::Networks {
-        let Self { primal, adjoints, localisers, penalty } = self;
+        let Self { primal, adjoints, localisers, penalty, end } = self;
         schema::Networks {
             primal: primal.store(),
             adjoints: adjoints.store(),
             localisers: localisers.store(),
             penalty: *penalty,
+            end: *end,
         }
     }
 
     fn load(
-        schema::Networks { primal, adjoints, localisers, penalty }: schema::Networks,
+        schema::Networks { primal, adjoints, localisers, penalty, end }: schema::Networks,
     ) -> Result<Self, String> {
-        Ok(Self { primal: load(primal)?, adjoints: load(adjoints)?, localisers: load(localisers)?, penalty })
+        Ok(Self {
+            primal: load(primal)?,
+            adjoints: load(adjoints)?,
+            localisers: load(localisers)?,
+            penalty,
+            end,
+        })
     }
 }
 

@@ -7,6 +7,8 @@ use super::tensor::Tensor;
 pub struct Model {
     pub fields: Vec<Network>,
     pub numbers: Vec<f64>,
+    /// For each number, what training divides it by.
+    pub scales: Vec<f64>,
 }
 
 /// u(x) = Σ lifts + amplitude · head · [h, terms], where h is the last layer's output.

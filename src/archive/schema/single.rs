@@ -14,6 +14,9 @@ pub struct Networks {
     pub localisers: Vec<Model>,
     /// The λ of the paper's estimators.
     pub penalty: f64,
+    /// Of the time, which is then each network's last coordinate.
+    #[serde(default)]
+    pub end: Option<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -155,17 +158,20 @@ pub struct Sample {
 pub struct Estimate {
     pub network_value: f64,
     pub eta: f64,
+    /// What is added to the value; none where the adjoint is too poor for that.
+    #[serde(default)]
+    pub correction: Option<f64>,
     /// The integral of the modulus of η's integrand.
     pub eta_modulus: f64,
     pub scale: f64,
     pub bar: Bar,
-    /// The goal's derivative by each of its integrals and point values.
+    /// The goal's derivative by each of its terms and by each number, and then each requirement's.
     pub weights: Vec<f64>,
     pub primal: Residual,
     pub adjoint: Residual,
 }
 
-/// The parts whose sum is the error bar, if it `holds`.
+/// The parts whose sum is the error bar, unless there is a `doubt`.
 #[derive(Serialize, Deserialize)]
 pub struct Bar {
     pub product: f64,
@@ -173,10 +179,11 @@ pub struct Bar {
     pub quadrature: f64,
     pub hidden: f64,
     pub round_off: f64,
-    pub holds: bool,
+    #[serde(default)]
+    pub doubt: Option<String>,
 }
 
-/// By region: ∫ residual², and the squared energy of the error that it causes.
+/// By balance, condition and requirement: ∫ residual², and the squared energy of the error that it causes.
 #[derive(Serialize, Deserialize)]
 pub struct Residual {
     pub squares: Vec<f64>,

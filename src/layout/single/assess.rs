@@ -3,11 +3,9 @@
 use super::run::{Single, first_budget};
 use super::state::{Best, Dual, Who};
 use crate::estimate::{Accuracy, Estimate, Stability, Terms, estimate};
-use crate::expr::Field;
 use crate::layout::{Ending, GoalEstimate, Status};
 use crate::network::Fields;
-use crate::problem::Adjoint;
-use crate::train::pole_lifts;
+use crate::train::{Task, pole_lifts};
 
 // Quadrature is as coarse as its uses allow. These accuracies are shares of the goal's scale.
 /// For untrained networks, whose bars are large.
@@ -34,12 +32,7 @@ impl Single {
         if self.state.unassessed.is_none() && !(self.state.answer.is_none() && can_begin) {
             return Ok(());
         }
-        let (context, u) = (&self.context, &self.state.primal.learner.network);
-        let stability = match context.problem.equation.is_linear(Field::U) {
-            true => *self.stability.get_or_init(|| Stability::new(context, u)),
-            false => Stability::new(context, u),
-        };
-        let goals = 0..self.context.problem.goals.len();
+        let (stability, goals) = (self.stability(), 0..self.context.goals.len());
         self.state.estimates =
             goals.map(|goal| self.assess_goal(goal, &stability)).collect::<Result<_, _>>()?;
         self.keep_if_best();
@@ -50,7 +43,7 @@ impl Single {
 
     /// What the loop and the history learn of an estimate.
     pub(super) fn published(&self, goal: usize, estimate: &Estimate) -> GoalEstimate {
-        let Estimate { network_value, eta, scale, .. } = *estimate;
+        let Estimate { network_value, correction: eta, scale, .. } = *estimate;
         match &self.guide {
             Some(guide) => guide.correct(goal, network_value),
             None => GoalEstimate { network_value, eta, bar: estimate.bar.total(), scale },
@@ -66,8 +59,8 @@ impl Single {
         {
             state.answer = Some(Best {
                 epoch: state.primal.learner.epoch,
-                primal: state.primal.learner.network.clone(),
-                adjoints: (0..state.estimates.len()).map(|goal| state.adjoint_network(goal)).collect(),
+                primal: state.primal.learner.model.clone(),
+                adjoints: (0..state.estimates.len()).map(|goal| state.adjoint_model(goal)).collect(),
                 estimates: state.estimates.clone(),
             });
         }
@@ -91,7 +84,8 @@ impl Single {
     /// Going by the last estimate.
     fn needed_accuracy(&self, goal: usize) -> f64 {
         let Some(last) = self.state.estimates.get(goal) else { return FIRST_ACCURACY };
-        let eta = self.published(goal, last).eta.abs();
+        let eta =
+            self.guide.as_ref().map_or(last.eta, |guide| guide.correct(goal, last.network_value).eta).abs();
         match self.settings.tolerance {
             Some(tolerance) => {
                 let visible = (SHARE_OF_PRODUCT * last.bar.product).min(SHARE_OF_ETA * eta);
@@ -114,27 +108,40 @@ impl Single {
         // The step goes into the upper half, so that runs with neighbouring seeds share no rule.
         let accuracy =
             Accuracy { relative, budget, seed: self.settings.seed.wrapping_add(self.state.steps << 32) };
-        let (context, goal) = (&self.context, &self.context.problem.goals[index]);
+        let (context, goal) = (&self.context, &self.context.goals[index]);
         let failure =
             |what| Ending::new(Status::Failed, format!("{what} of the goal {} is not finite", goal.name));
-        let terms = Terms::of(context, goal, &self.state.primal.learner.network, accuracy);
-        let weights = goal.weights(&terms.values);
-        if !terms.values.iter().chain(&weights).all(|v| v.is_finite()) {
+        let u = self.state.primal.learner.model.clone();
+        let (primal, functionals) =
+            (Fields::primal(&context.engine, &u), std::iter::once(goal).chain(&context.primal.requirements));
+        let terms: Vec<Terms> =
+            functionals.clone().map(|functional| Terms::of(context, functional, primal, accuracy)).collect();
+        let slopes: Vec<f64> =
+            functionals.zip(&terms).flat_map(|(functional, terms)| terms.slopes(functional)).collect();
+        if !terms.iter().flat_map(|terms| &terms.values).chain(&slopes).all(|v| v.is_finite()) {
             return Err(failure("the value or the derivative"));
         }
-        let adjoint = Adjoint::weighted(&context.problem, goal, &weights);
+        let adjoint = self.derive(index, &slopes);
         if self.state.adjoints.len() == index {
             let dual = self.first_adjoint(index, &adjoint);
             self.state.adjoints.push(dual);
         }
         if let Dual::Trained(trainee) = &mut self.state.adjoints[index] {
             // A point source must have exactly the weight that the goal gives it now.
-            let lifts = trainee.learner.network.lifts.iter_mut();
-            lifts.zip(pole_lifts(context, &adjoint.poles)).for_each(|(old, new)| *old = new);
+            for (field, network) in trainee.learner.model.networks.iter_mut().enumerate() {
+                let lifts = pole_lifts(context, &Task::new(&adjoint.equations, primal), field);
+                network.lifts.iter_mut().zip(lifts).for_each(|(old, new)| *old = new);
+            }
         }
-        let z = self.state.adjoint_network(index);
-        let fields = Fields::new(&context.engine, &self.state.primal.learner.network, &z);
-        let found = estimate(context, goal, (&terms, &adjoint), fields, stability, accuracy);
+        let z = self.state.adjoint_model(index);
+        let found = estimate(
+            context,
+            index,
+            (&terms, &adjoint),
+            Fields::new(&context.engine, &u, &z),
+            stability,
+            accuracy,
+        );
         if found.is_finite() { Ok(found) } else { Err(failure("the error estimate")) }
     }
 }

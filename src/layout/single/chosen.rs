@@ -6,8 +6,9 @@ use serde::Serialize;
 
 use super::run::Single;
 use super::state::{Dual, Who};
-use crate::network::{Feature, Network};
+use crate::network::{Feature, Model};
 use crate::settings::{Kind, Method};
+use crate::train;
 
 type Choices = Vec<(&'static str, String)>;
 
@@ -18,10 +19,7 @@ impl Single {
         let mut put = |block: &str, choices: Choices| {
             chosen.extend(choices.into_iter().map(|(key, value)| (format!("{block}.{key}"), value)));
         };
-        put(
-            "network",
-            shape(state.answer.as_ref().map_or(&state.primal.learner.network, |best| &best.primal)),
-        );
+        put("network", shape(state.answer.as_ref().map_or(&state.primal.learner.model, |best| &best.primal)));
         put("train", self.training(Who::Primal));
         let networks = state.answer.iter().flat_map(|best| &best.adjoints).filter(|_| self.guide.is_none());
         for (goal, (dual, network)) in state.adjoints.iter().zip(networks).enumerate() {
@@ -29,7 +27,7 @@ impl Single {
                 Dual::Mirror(factor) => vec![("multiple_of_primal", format!("{factor:?}"))],
                 Dual::Trained(_) => [shape(network), self.training(Who::Adjoint(goal))].concat(),
             };
-            put(&format!("adjoint.{}", self.context.problem.goals[goal].name), choices);
+            put(&format!("adjoint.{}", self.context.goals[goal].name), choices);
         }
         chosen
     }
@@ -39,11 +37,12 @@ impl Single {
             return Vec::new();
         };
         let (context, plan, [interior, boundary]) = (&self.context, self.plan(who), learner.count());
-        let (equation, train) = (&context.problem.equation, &plan.given.train);
-        let dirichlet = context.regions.iter().position(|&region| equation.is_dirichlet(region));
-        let penalty = dirichlet.map(|k| {
+        let (mut rows, train) = (context.primal.rows.iter(), &plan.given.train);
+        let dirichlet =
+            rows.find(|row| row.kind == train::Kind::Essential && context.in_space(row.region).is_some());
+        let penalty = dirichlet.map(|row| {
             train.penalty.unwrap_or(match train.method {
-                Method::Pinn => learner.factor(context, equation, plan, k) * context.surface(),
+                Method::Pinn => learner.factor(context, plan, row) * context.surface(),
                 Method::Ritz => context.energy_penalty(),
             })
         });
@@ -59,8 +58,8 @@ impl Single {
     }
 }
 
-fn shape(network: &Network) -> Choices {
-    let architecture = network.architecture;
+fn shape(model: &Model) -> Choices {
+    let architecture = model.networks[0].architecture;
     vec![
         ("kind", word(architecture.kind)),
         ("width", architecture.width.to_string()),
@@ -69,15 +68,15 @@ fn shape(network: &Network) -> Choices {
             Kind::Resnet => ("blocks", (architecture.layers / 2).to_string()),
         },
         ("activation", word(architecture.activation)),
-        ("features", features(network)),
-        ("weights", network.parameters.len().to_string()),
+        ("features", features(model)),
+        ("weights", model.parameter_count().to_string()),
     ]
 }
 
 /// As in `8 corner, 1 radial`. The solution's file has each in full.
-fn features(network: &Network) -> String {
+fn features(model: &Model) -> String {
     let mut counts = BTreeMap::<&str, usize>::new();
-    for scaled in network.inputs.iter().chain(&network.terms) {
+    for scaled in model.networks.iter().flat_map(|network| network.inputs.iter().chain(&network.terms)) {
         let kind = match &scaled.feature {
             Feature::One | Feature::Coordinate(_) => continue,
             Feature::Radial { .. } => "radial",

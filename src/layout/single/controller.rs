@@ -2,13 +2,15 @@
 
 use super::run::Single;
 use super::state::{Trainee, Who};
-use crate::estimate::Estimate;
+use crate::estimate::{Doubt, Estimate, relative_errors};
 use crate::layout::{Ending, Status};
+use crate::network::Fields;
 
 /// More quadrature points than this would not fit a gigabyte.
 const MOST_BUDGET: usize = 256_000;
-/// A primal that has earned no bound in this many rounds is unlikely to.
+/// A primal that has earned no bound in this many rounds, and then gains less than this in one, is unlikely to.
 const MOST_UNBOUNDED_ROUNDS: usize = 20;
+const LEAST_UNBOUNDED_GAIN: f64 = 0.02;
 /// With no tolerance to go by, an adjoint trains to this relative error or for this much arithmetic.
 const ADJOINT_ERROR: f64 = 1e-4;
 const ADJOINT_WORK: f64 = 5e10;
@@ -17,6 +19,8 @@ const ADJOINT_LEAD: f64 = 0.1;
 /// η is worth little until the adjoint has two digits, so it gets a few rounds to find them.
 const ROUGH_ERROR: f64 = 0.01;
 const ROUGH_ROUNDS: usize = 3;
+/// Until it is of any use, an adjoint gets this share of the primal's work, whatever limits the bar.
+const STARVED: f64 = 0.25;
 /// A part of the bar below this share of the tolerance needs no more work.
 const SHARE_OF_TOLERANCE: f64 = 0.1;
 /// Nor does one below this share of another part.
@@ -88,27 +92,39 @@ impl Single {
 
     fn shrink_bar(&self, goal: usize, estimate: &Estimate, tolerance: f64) -> Option<Action> {
         let (bar, primal) = (&estimate.bar, &self.state.primal);
-        if !bar.holds && primal.reviewed >= MOST_UNBOUNDED_ROUNDS * self.plan(Who::Primal).round() {
+        let is_late = primal.reviewed >= MOST_UNBOUNDED_ROUNDS * self.plan(Who::Primal).round();
+        if !bar.holds() && is_late && primal.gain < LEAST_UNBOUNDED_GAIN {
             return None;
         }
         let trainable = bar.product + bar.primal;
-        let refinable = bar.holds && self.state.budget < MOST_BUDGET && bar.quadrature > trainable;
+        let refinable = bar.holds() && self.state.budget < MOST_BUDGET && bar.quadrature > trainable;
         let refine = refinable.then_some(Action::RefineQuadrature);
         // Training also shrinks η's integrand and its uncertainty, and finer quadrature slows every round.
         let enough = (SHARE_OF_TOLERANCE * tolerance * estimate.scale).max(NEGLIGIBLE * bar.quadrature);
         let trained = trainable < enough && primal.learner.epoch > 0;
         let removable = trainable + bar.quadrature.min(ETA_UNCERTAINTY * estimate.eta_modulus);
-        let futile = bar.holds && removable < NEGLIGIBLE * bar.sum();
+        let futile = bar.holds() && removable < NEGLIGIBLE * bar.sum();
         if (refinable && trained) || futile {
             return refine;
         }
         let candidates = [Who::Primal, Who::Adjoint(goal)].into_iter().filter(|&who| self.can_train(who));
+        // A goal with a pole is in doubt for the product of the errors, which either model can lower.
+        let needs_primal = bar.doubt.is_some_and(|doubt| doubt != Doubt::Pole) || bar.primal > bar.product;
         let promise = |&who: &Who| match who {
-            Who::Primal if !bar.holds || bar.primal > bar.product => f64::INFINITY,
-            Who::Adjoint(_) if self.is_too_rough(goal) => f64::MAX,
+            Who::Primal if needs_primal && !self.lacks_indicator(goal) => f64::INFINITY,
+            Who::Adjoint(_) if self.is_too_rough(goal) || self.lacks_indicator(goal) => f64::MAX,
             _ => self.promise(who),
         };
         candidates.max_by(|a, b| promise(a).total_cmp(&promise(b))).map(Action::Train).or(refine)
+    }
+
+    /// Whether the primal has long been resampled by an adjoint that is too poor to say where the points belong.
+    fn lacks_indicator(&self, goal: usize) -> bool {
+        let is_starved = |adjoint: &Trainee| adjoint.work < STARVED * self.state.primal.work;
+        let has_begun = self.state.primal.reviewed >= ROUGH_ROUNDS * self.plan(Who::Primal).round();
+        has_begun
+            && !self.state.estimates[goal].is_corrected
+            && self.state.trainee(Who::Adjoint(goal)).is_some_and(is_starved)
     }
 
     fn is_too_rough(&self, goal: usize) -> bool {
@@ -136,11 +152,9 @@ impl Single {
 
     /// The energy errors of the primal and the adjoint network, each against a function of its amplitude.
     pub(super) fn relative_errors(&self, goal: usize) -> [f64; 2] {
-        let (context, estimate) = (&self.context, &self.state.estimates[goal]);
-        let unit = (context.diffusion * context.volume()).sqrt() / context.length;
-        let amplitudes =
-            [self.state.primal.learner.network.amplitude, self.state.adjoint_network(goal).amplitude.abs()];
-        [estimate.primal.error() / (unit * amplitudes[0]), estimate.adjoint.error() / (unit * amplitudes[1])]
+        let (estimate, z) = (&self.state.estimates[goal], self.state.adjoint_model(goal));
+        let fields = Fields::new(&self.context.engine, &self.state.primal.learner.model, &z);
+        relative_errors(&self.context, fields, [estimate.primal.error(), estimate.adjoint.error()])
     }
 
     fn why_stopped(&self) -> String {

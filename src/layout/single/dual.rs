@@ -2,11 +2,9 @@
 
 use super::run::Single;
 use super::state::{Dual, Trainee, Who};
-use crate::expr::{Expr, Field};
 use crate::network::Fields;
-use crate::problem::Adjoint;
 use crate::settings;
-use crate::train::{Learner, Task};
+use crate::train::{Adjoint, Learner, Task};
 
 /// Data that agree this closely differ by round-off.
 const SAME_DATA: f64 = 1e-12;
@@ -19,9 +17,8 @@ impl Single {
         if let Some(factor) = self.mirror(goal, adjoint) {
             return Dual::Mirror(factor);
         }
-        let background = Fields::primal(&self.context.engine, &self.state.primal.learner.network);
-        let Adjoint { equation, poles, .. } = adjoint;
-        let task = Task { equation, field: Field::Z, poles, background, pins: &[] };
+        let background = Fields::primal(&self.context.engine, &self.state.primal.learner.model);
+        let task = Task::new(&adjoint.equations, background);
         let (plan, streams) = (self.plan(Who::Adjoint(goal)), (self.settings.seed, 1 + goal));
         Dual::Trained(Box::new(Trainee::new(Learner::new(&self.context, &task, plan, streams, false))))
     }
@@ -29,9 +26,9 @@ impl Single {
     /// The factor by which the adjoint problem is a multiple of the primal one, where the primal network can
     /// serve for both. The bar does not rely on this: it measures the adjoint's residual either way.
     fn mirror(&self, goal: usize, adjoint: &Adjoint) -> Option<f64> {
-        let problem = &self.context.problem;
-        let is_linear = problem.equation.is_linear(Field::U) && problem.goals[goal].is_linear();
-        let alike = is_linear && problem.has_energy() && adjoint.poles.is_empty();
+        let context = &self.context;
+        let is_linear = context.primal.is_linear() && context.goals[goal].is_linear;
+        let alike = is_linear && context.has_energy() && adjoint.equations.poles.is_empty();
         let mut unset = settings::Learner::default();
         unset.network.layout = self.settings.adjoint.network.layout;
         let open = self.settings.adjoint == unset && self.settings.tolerance.is_some();
@@ -48,13 +45,12 @@ impl Single {
     /// The data of the primal and of the adjoint problem, at the points of every region's coarsest rule.
     fn data(&self, adjoint: &Adjoint) -> Vec<(f64, f64)> {
         let (context, mut data) = (&self.context, Vec::new());
-        let equations = [(&context.problem.equation, Field::U), (&adjoint.equation, Field::Z)];
-        for (&region, points) in context.regions.iter().zip(context.rules()) {
-            let at_zero = equations.map(|(equation, field)| {
-                let residual = equation.residual(region, field, context.dim());
-                residual.substitute(|v| field.owns(v).then(|| Expr::from(0.0)))
-            });
-            let columns = Fields::none(&context.engine).columns(&at_zero, points);
+        for (row, twin) in context.primal.rows.iter().zip(&adjoint.equations.rows) {
+            let at_zero = [
+                context.primal.unknowns.at_zero(&row.residual),
+                adjoint.equations.unknowns.at_zero(&twin.residual),
+            ];
+            let columns = Fields::none(&context.engine).columns(&at_zero, &context.rules()[row.region]);
             data.extend(columns[0].iter().copied().zip(columns[1].iter().copied()));
         }
         data

@@ -1,9 +1,10 @@
 //! Another layout's solution of the same problem, which takes the place of the adjoint networks.
 
-use crate::expr::{Derivative, Expr, Field, Var};
+use crate::expr::{Expr, Field, Var};
 use crate::geometry::Points;
 use crate::layout::{Approximation, GoalEstimate};
 use crate::network::Fields;
+use crate::problem::normal_slope;
 
 /// The step of the difference that gives ∂ₙz, against the domain's length. It only shapes a density.
 const STEP: f64 = 1e-6;
@@ -20,7 +21,8 @@ impl Guide {
         GoalEstimate { network_value, eta: guide.value() - network_value, ..guide }
     }
 
-    /// An expression that is affine in z and ∂ₙz, with the guide's adjoint for z.
+    /// An expression that is affine in the adjoint's fields and their slopes, with the guide's for those. Only the
+    /// slopes across the boundary are known.
     pub(super) fn evaluate(
         &self,
         goal: usize,
@@ -29,30 +31,25 @@ impl Guide {
         points: &Points,
         length: f64,
     ) -> Vec<f64> {
-        let with = |value: f64, slope: f64| {
-            expr.substitute(|var| match var {
-                Var::Field(Field::Z, Derivative::Value) => Some(value.into()),
-                Var::Field(Field::Z, Derivative::Dn) => Some(slope.into()),
-                Var::Field(Field::Z, Derivative::D(i)) => Some(Expr::from(Var::Normal(i)) * slope),
-                _ => None,
-            })
-        };
-        let at = fields.columns(&[with(0.0, 0.0), with(1.0, 0.0), with(0.0, 1.0)], points);
         let step = STEP * length;
         let z = self.adjoint(goal, points, step);
         let deeper =
             if points.normal.is_empty() { z.clone() } else { self.adjoint(goal, points, 2.0 * step) };
-        let value = |i: usize| {
-            let slope = (z[i] - deeper[i]) / step;
-            at[0][i] + (at[1][i] - at[0][i]) * z[i] + (at[2][i] - at[0][i]) * slope
-        };
-        (0..points.len()).map(value).map(|value| if value.is_finite() { value } else { 0.0 }).collect()
+        let rest = expr.substitute(|var| matches!(var, Var::Field(Field::Adjoint(_), _)).then(|| 0.0.into()));
+        let mut sum = fields.column(&rest, points);
+        for (k, (z, deeper)) in z.iter().zip(deeper).enumerate() {
+            let own = Field::Adjoint(k);
+            let by =
+                fields.columns(&[expr.partial(own.value()), normal_slope(expr, own, points.dim)], points);
+            (0..points.len()).for_each(|i| sum[i] += by[0][i] * z[i] + by[1][i] * (z[i] - deeper[i]) / step);
+        }
+        sum.into_iter().map(|value| if value.is_finite() { value } else { 0.0 }).collect()
     }
 
-    /// z at the points, with those of the boundary moved inward by `depth`.
-    fn adjoint(&self, goal: usize, points: &Points, depth: f64) -> Vec<f64> {
+    /// Each field of z at the points, with those of the boundary moved inward by `depth`.
+    fn adjoint(&self, goal: usize, points: &Points, depth: f64) -> Vec<Vec<f64>> {
         let mut x = points.x.clone();
         x.iter_mut().zip(&points.normal).for_each(|(x, normal)| *x -= depth * normal);
-        self.solution.values(&x, None).adjoints.swap_remove(goal).swap_remove(0)
+        self.solution.values(&x, None).adjoints.swap_remove(goal)
     }
 }

@@ -2,17 +2,16 @@
 
 use super::run::Single;
 use crate::estimate::{Paper, localiser};
-use crate::geometry::{Points, Region};
-use crate::network::{Fields, Network};
-use crate::problem::Adjoint;
+use crate::geometry::Points;
+use crate::network::{Fields, Model};
 use crate::settings::Indicator;
 
 /// A goal that has not converged.
 pub struct OpenGoal {
     index: usize,
-    z: Network,
+    z: Model,
     /// z′, where the indicator needs it.
-    localiser: Option<Network>,
+    localiser: Option<Model>,
 }
 
 impl Single {
@@ -22,16 +21,15 @@ impl Single {
     }
 
     pub(super) fn open_goals(&self) -> Vec<OpenGoal> {
-        let (context, u) = (&self.context, &self.state.primal.learner.network);
+        let (context, u) = (&self.context, &self.state.primal.learner.model);
         let open = self.state.estimates.iter().enumerate().filter(|(_, estimate)| {
             self.settings.tolerance.is_none_or(|tolerance| estimate.relative() > tolerance)
         });
         let with_networks = open.map(|(index, estimate)| {
-            let localise =
-                || localiser(context, &context.problem.goals[index], &estimate.weights, u, self.penalty());
+            let localise = || localiser(context, &context.goals[index], &estimate.weights, u, self.penalty());
             OpenGoal {
                 index,
-                z: self.state.adjoint_network(index),
+                z: self.state.adjoint_model(index),
                 localiser: self.follows_paper().then(localise),
             }
         });
@@ -39,7 +37,7 @@ impl Single {
     }
 
     /// Σ |μ| over the goals, each against its scale.
-    pub(super) fn indicator(&self, goals: &[OpenGoal], region: Region, points: &Points) -> Vec<f64> {
+    pub(super) fn indicator(&self, goals: &[OpenGoal], region: usize, points: &Points) -> Vec<f64> {
         let mut sum = vec![0.0; points.len()];
         for goal in goals {
             let scale =
@@ -49,17 +47,19 @@ impl Single {
         sum
     }
 
-    fn mu(&self, OpenGoal { index, z, localiser }: &OpenGoal, region: Region, points: &Points) -> Vec<f64> {
-        let problem = &self.context.problem;
-        let fields = Fields::new(&self.context.engine, &self.state.primal.learner.network, z);
+    fn mu(&self, OpenGoal { index, z, localiser }: &OpenGoal, region: usize, points: &Points) -> Vec<f64> {
+        let fields = Fields::new(&self.context.engine, &self.state.primal.learner.model, z);
         if let Some(localiser) = localiser {
             let localized = self.settings.resample.indicator == Some(Indicator::Localized);
-            let mut both = Paper::integrands(problem, fields, localiser, self.penalty(), (region, points));
+            let mut both = Paper::integrands(
+                self.context.primal.simple(region, self.penalty()),
+                fields,
+                localiser,
+                points,
+            );
             return both.swap_remove(usize::from(localized));
         }
-        let adjoint =
-            Adjoint::weighted(problem, &problem.goals[*index], &self.state.estimates[*index].weights);
-        let strong = adjoint.strong(problem, region);
+        let strong = self.adjoint(*index).strong(&self.context, region);
         match &self.guide {
             Some(guide) => guide.evaluate(*index, &strong, fields, points, self.context.length),
             None => fields.column(&strong, points),

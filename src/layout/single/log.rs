@@ -22,12 +22,15 @@ impl Single {
         };
         let [points, _] = learner.count();
         let rows = self.state.estimates.iter().enumerate().map(|(goal, estimate)| {
-            let (name, paper) = (&context.problem.goals[goal].name, self.paper(goal));
+            let (name, paper) = (&context.goals[goal].name, self.paper(goal));
+            let published = self.published(goal, estimate);
             Row {
                 loss: Some(loss),
+                // The history shows η also while it is too poor to be added.
+                eta: if estimate.is_corrected || self.guide.is_some() { published.eta } else { estimate.eta },
                 eta_simple: paper.as_ref().map(|paper| paper.simple[0]),
                 eta_localized: paper.as_ref().map(|paper| paper.localized[0]),
-                ..Row::new(name, learner.epoch, points, &self.published(goal, estimate))
+                ..Row::new(name, learner.epoch, points, &published)
             }
         });
         events.push(Event::Logged(rows.collect()));
@@ -36,18 +39,20 @@ impl Single {
 
     /// The paper's estimators need an adjoint network and an energy, on whose space a flux is not defined.
     fn paper(&self, index: usize) -> Option<Paper> {
-        let (context, u) = (&self.context, &self.state.primal.learner.network);
-        let goal = &context.problem.goals[index];
-        (self.guide.is_none() && context.problem.has_energy() && !goal.has_flux()).then(|| {
-            let (z, penalty) = (self.state.adjoint_network(index), self.penalty());
-            let localiser = localiser(context, goal, &self.state.estimates[index].weights, u, penalty);
-            Paper::new(
-                context,
-                Fields::new(&context.engine, u, &z),
-                &localiser,
-                penalty,
-                paper_accuracy(context),
-            )
-        })
+        let (context, u) = (&self.context, &self.state.primal.learner.model);
+        let goal = &context.goals[index];
+        (self.guide.is_none() && context.has_energy() && !context.problem.goals[index].has_flux()).then(
+            || {
+                let (z, penalty) = (self.state.adjoint_model(index), self.penalty());
+                let localiser = localiser(context, goal, &self.state.estimates[index].weights, u, penalty);
+                Paper::new(
+                    context,
+                    Fields::new(&context.engine, u, &z),
+                    &localiser,
+                    penalty,
+                    paper_accuracy(context),
+                )
+            },
+        )
     }
 }

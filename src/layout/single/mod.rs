@@ -17,6 +17,8 @@ mod schedule;
 mod solution;
 mod state;
 mod steps;
+#[cfg(test)]
+mod tests;
 mod upkeep;
 
 pub use guide::Guide;

@@ -47,10 +47,8 @@ impl Single {
 
         let mut learner = trainee.learner.clone();
         self.with_task(who, |task| {
-            let fields = task.background.with(task.field, &trainee.learner.network);
-            learner.resample(&self.context, plan, how, &|region, points| {
-                let residual =
-                    || fields.column(&task.equation.residual(region, task.field, points.dim), points);
+            learner.resample(&self.context, task, plan, how, &|region, points| {
+                let residual = || trainee.learner.residual_size(&self.context, task, region, points);
                 match given.indicator {
                     Some(Indicator::Uniform | Indicator::None) => vec![1.0; points.len()],
                     Some(Indicator::Residual) => residual(),
@@ -73,7 +71,7 @@ impl Single {
     fn resampling(&self, who: Who, trainee: &Trainee, given: &Resample, occasion: Occasion) -> Resampling {
         let plan = self.plan(who);
         let (train, add) = (&plan.given.train, given.mode == Mode::Add);
-        let [usual_interior, usual_boundary] = plan.points(trainee.learner.network.parameters.len());
+        let [usual_interior, usual_boundary] = trainee.learner.usual_count(plan);
         let crowded = |usual: usize| (usual as f64 * trainee.density) as usize;
         let whole_set = train.interior.unwrap_or(crowded(usual_interior));
         let interior = given.count.unwrap_or(if add { whole_set / ADDED_DIVISOR } else { whole_set }).max(1);

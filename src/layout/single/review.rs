@@ -61,13 +61,15 @@ impl Single {
 
     /// The next width, where the script leaves it open and a tolerance asks for more.
     pub(super) fn next_width(&self, who: Who) -> Option<usize> {
-        let (plan, network) = (self.plan(who), &self.state.trainee(who)?.learner.network);
+        let (plan, networks) = (self.plan(who), &self.state.trainee(who)?.learner.model.networks);
+        let network = &networks[0];
         let steps = (network.architecture.width as f64 * GROWTH / WIDTH_STEP as f64).round();
         let wider = Architecture { width: steps as usize * WIDTH_STEP, ..network.architecture };
         let most = if plan.is_gauss_newton() { MOST_WEIGHTS_GAUSS_NEWTON } else { MOST_WEIGHTS };
         let open =
             plan.given.network.width.is_none() && (self.settings.tolerance.is_some() || who != Who::Primal);
-        (open && wider.hidden_parameters(network.inputs.len()) <= most).then_some(wider.width)
+        (open && networks.len() * wider.hidden_parameters(network.inputs.len()) <= most)
+            .then_some(wider.width)
     }
 }
 

@@ -1,15 +1,14 @@
 //! A run of the single layout: the problem, the settings and the state.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::guide::Guide;
 use super::state::{State, Trainee, Who};
-use crate::estimate::Stability;
-use crate::expr::Field;
+use crate::estimate::{Lattice, Stability};
 use crate::network::{Engine, Fields};
-use crate::problem::{Adjoint, ScalarProblem};
+use crate::problem::Problem;
 use crate::settings::{Mode, Settings};
-use crate::train::{Context, Learner, Objective, Plan, Task, jumps};
+use crate::train::{Adjoint, Context, Jump, Learner, Objective, Plan, Task, jumps};
 
 /// Of a point at which the data must be met, against the whole boundary: two more digits there.
 const PIN_WEIGHT: f64 = 1e4;
@@ -22,18 +21,20 @@ pub struct Single {
     pub(super) context: Context,
     pub(super) settings: Settings,
     pub(super) state: State,
-    /// Of a linear equation, for which it never changes.
-    pub(super) stability: OnceLock<Stability>,
+    lattice: OnceLock<Arc<Lattice>>,
+    /// Of linear equations, for which it never changes.
+    stability: OnceLock<Arc<Stability>>,
+    /// For each goal, the adjoint problem that was last derived.
+    derived: Mutex<Vec<Option<Arc<Adjoint>>>>,
     /// The loss of the present round.
     pub(super) objective: Option<Objective>,
     pub(super) guide: Option<Guide>,
 }
 
 impl Single {
-    pub fn new(problem: &ScalarProblem, settings: &Settings, engine: Engine) -> Self {
-        let context = Context::new(problem, engine);
-        let background = Fields::none(&context.engine);
-        let task = Task { equation: &problem.equation, field: Field::U, poles: &[], background, pins: &[] };
+    pub fn new(problem: &Problem, settings: &Settings, engine: Engine) -> Result<Self, String> {
+        let context = Context::new(problem, engine)?;
+        let task = Task::new(&context.primal, Fields::none(&context.engine));
         let plan = Plan { given: &settings.primal, dim: context.dim() };
         let uniform = settings.resample.mode == Mode::Add;
         let learner = Learner::new(&context, &task, plan, (settings.seed, 0), uniform);
@@ -49,18 +50,18 @@ impl Single {
             budget: first_budget(&context),
             answer: None,
         };
-        Self::with(context, settings, state)
+        Ok(Self::with(context, settings, state))
     }
 
     /// Fails where the state does not belong to the problem.
     pub fn restore(
-        problem: &ScalarProblem,
+        problem: &Problem,
         settings: &Settings,
         engine: Engine,
         state: State,
     ) -> Result<Self, String> {
-        let context = Context::new(problem, engine);
-        match state.fits(context.dim(), context.regions.len(), problem.goals.len()) {
+        let context = Context::new(problem, engine)?;
+        match state.fits(&context) {
             true => Ok(Self::with(context, settings, state)),
             false => Err("the saved networks do not belong to the script's problem".into()),
         }
@@ -68,6 +69,8 @@ impl Single {
 
     fn with(context: Context, settings: &Settings, state: State) -> Self {
         Self {
+            derived: Mutex::new(vec![None; context.goals.len()]),
+            lattice: OnceLock::new(),
             context,
             settings: settings.clone(),
             state,
@@ -90,8 +93,28 @@ impl Single {
 
     /// Whether the adjoints depend on u, so that the primal must train first.
     pub(super) fn is_nonlinear(&self) -> bool {
-        let problem = &self.context.problem;
-        !problem.equation.is_linear(Field::U) || !problem.goals.iter().all(|goal| goal.is_linear())
+        !self.context.primal.is_linear() || !self.context.goals.iter().all(|goal| goal.is_linear)
+    }
+
+    /// At the present primal model.
+    pub(super) fn stability(&self) -> Arc<Stability> {
+        let lattice = self.lattice.get_or_init(|| Arc::new(Lattice::new(&self.context)));
+        let measure =
+            || Arc::new(Stability::new(&self.context, lattice.clone(), &self.state.primal.learner.model));
+        if self.context.primal.is_linear() { self.stability.get_or_init(measure).clone() } else { measure() }
+    }
+
+    /// A goal's adjoint problem for these slopes.
+    pub(super) fn derive(&self, goal: usize, slopes: &[f64]) -> Arc<Adjoint> {
+        let last = &mut self.derived.lock().unwrap_or_else(PoisonError::into_inner)[goal];
+        last.take_if(|adjoint| adjoint.slopes != slopes);
+        last.get_or_insert_with(|| Arc::new(Adjoint::new(&self.context, &self.context.goals[goal], slopes)))
+            .clone()
+    }
+
+    /// A goal's adjoint problem, as the last estimate had it.
+    pub(super) fn adjoint(&self, goal: usize) -> Arc<Adjoint> {
+        self.derive(goal, &self.state.estimates[goal].weights)
     }
 
     pub(super) fn plan(&self, who: Who) -> Plan<'_> {
@@ -100,25 +123,28 @@ impl Single {
 
     /// Calls `f` with what a learner is to solve, as things stand.
     pub(super) fn with_task<R>(&self, who: Who, f: impl FnOnce(&Task) -> R) -> R {
-        let Context { problem, engine, .. } = &self.context;
-        let background = Fields::primal(engine, &self.state.primal.learner.network);
-        let adjoint = |goal: usize| {
-            Adjoint::weighted(problem, &problem.goals[goal], &self.state.estimates[goal].weights)
-        };
+        let background = Fields::primal(&self.context.engine, &self.state.primal.learner.model);
         if let Who::Adjoint(goal) = who {
-            let Adjoint { equation, poles, .. } = &adjoint(goal);
-            return f(&Task { equation, field: Field::Z, poles, background, pins: &[] });
+            return f(&Task::new(&self.adjoint(goal).equations, background));
         }
         // A misfit where an adjoint's data jumps enters that goal's error in first order.
-        let corners = (0..self.state.estimates.len())
-            .flat_map(|goal| jumps(&self.context, &adjoint(goal).equation, background));
-        let pin = |(corner, _): (crate::geometry::Corner, f64)| {
+        let pin = |Jump { corner, .. }| {
             let mut point = corner.sides.select([0]);
             (point.x, point.weight) = (corner.at.to_vec(), vec![PIN_WEIGHT * self.context.surface()]);
             (1 + corner.parts[0], point)
         };
-        let pins: Vec<_> = corners.map(pin).collect();
-        f(&Task { equation: &problem.equation, field: Field::U, poles: &[], background, pins: &pins })
+        let mut pins = Vec::new();
+        for adjoint in (0..self.state.estimates.len()).map(|goal| self.adjoint(goal)) {
+            let task = Task::new(&adjoint.equations, background);
+            pins.extend(
+                (0..self.context.scales.len()).flat_map(|field| jumps(&self.context, &task, field)).map(pin),
+            );
+        }
+        f(&Task {
+            equations: &self.context.primal,
+            background: Fields::none(&self.context.engine),
+            pins: &pins,
+        })
     }
 
     /// The λ of the paper's estimators.
@@ -132,9 +158,5 @@ pub(super) fn plan<'a>(settings: &'a Settings, context: &Context, who: Who) -> P
 }
 
 pub(super) fn first_budget(context: &Context) -> usize {
-    if context.dim() <= 3 || !context.problem.domain.rounds().is_empty() {
-        FIRST_BUDGET
-    } else {
-        FIRST_RANDOM_BUDGET
-    }
+    if context.dim() <= 3 || !context.domain.rounds().is_empty() { FIRST_BUDGET } else { FIRST_RANDOM_BUDGET }
 }

@@ -1,27 +1,29 @@
 use super::state::State;
 use crate::estimate::{Accuracy, Paper, localiser};
 use crate::expr::{Expr, Field};
-use crate::geometry::{Points, Region};
+use crate::geometry::Points;
 use crate::layout::{Approximation, Values};
-use crate::network::{Engine, Fields, Network};
-use crate::problem::{Problem, ScalarProblem};
-use crate::train::Context;
+use crate::network::{Engine, Fields, Model};
+use crate::problem::{Balance, Problem};
+use crate::train::{Context, Site};
 
 /// For the paper's estimators, which only plots show. A random rule on a round shape needs room to refine its radii.
 pub fn paper_accuracy(context: &Context) -> Accuracy {
-    let has_rays = context.dim() > 3 && !context.problem.domain.rounds().is_empty();
+    let has_rays = context.dim() > 3 && !context.domain.rounds().is_empty();
     Accuracy { relative: 1e-7, budget: if has_rays { 32_000 } else { 6_000 }, seed: 0 }
 }
 
-/// The trained networks, which need no script to be evaluated. Every number in them is finite.
+/// The trained models, which need no script to be evaluated. Every number in them is finite.
 #[derive(Clone, Debug)]
 pub struct Networks {
-    pub primal: Network,
+    pub primal: Model,
     /// One for each goal; zero where a run ended before its first estimate.
-    pub adjoints: Vec<Network>,
+    pub adjoints: Vec<Model>,
     /// z′ for each goal, where the equation has an energy.
-    pub localisers: Vec<Network>,
+    pub localisers: Vec<Model>,
     pub penalty: f64,
+    /// Of the time, which is then the networks' last input.
+    pub end: Option<f64>,
 }
 
 /// The estimators' signed integrands at some interior points. The paper's two need an energy.
@@ -33,21 +35,26 @@ pub struct Indicators {
 
 impl Networks {
     pub(super) fn new(context: &Context, state: &State, penalty: f64) -> Self {
-        let goals = &context.problem.goals;
+        let (primal, end) = (&state.primal.learner.model, context.span().map(|[_, end]| end));
         let Some(answer) = state.answer.clone() else {
-            let adjoints = vec![Network::exactly(context.dim(), 0.0.into()); goals.len()];
+            let zero = Model::exactly(
+                context.dim(),
+                &vec![0.0.into(); primal.networks.len()],
+                &vec![0.0; primal.numbers.len()],
+            );
             return Self {
-                primal: state.primal.learner.network.clone(),
-                adjoints,
+                primal: primal.clone(),
+                adjoints: vec![zero; context.goals.len()],
                 localisers: Vec::new(),
                 penalty,
+                end,
             };
         };
-        let pairs = goals.iter().zip(&answer.estimates).filter(|_| context.problem.has_energy());
+        let pairs = context.goals.iter().zip(&answer.estimates).filter(|_| context.has_energy());
         let localisers = pairs
             .map(|(goal, estimate)| localiser(context, goal, &estimate.weights, &answer.primal, penalty))
             .collect();
-        Self { primal: answer.primal, adjoints: answer.adjoints, localisers, penalty }
+        Self { primal: answer.primal, adjoints: answer.adjoints, localisers, penalty, end }
     }
 
     pub(super) fn paper(&self, context: &Context, goal: usize) -> Option<Paper> {
@@ -55,49 +62,73 @@ impl Networks {
         Some(Paper::new(context, fields, self.localisers.get(goal)?, self.penalty, paper_accuracy(context)))
     }
 
-    fn points(&self, x: &[f64]) -> Points {
-        let dim = self.primal.dim;
-        Points { dim, x: x.to_vec(), weight: vec![1.0; x.len() / dim], normal: Vec::new() }
+    fn axes(&self) -> usize {
+        self.primal.dim() - usize::from(self.end.is_some())
     }
 
-    /// u alone, which costs a fraction of all the values.
+    fn points(&self, x: &[f64], time: Option<f64>) -> Points {
+        let points = Points {
+            dim: self.axes(),
+            x: x.to_vec(),
+            weight: vec![1.0; x.len() / self.axes()],
+            normal: Vec::new(),
+        };
+        match self.end {
+            Some(end) => Site::lifted(&points, time.unwrap_or(end)),
+            None => points,
+        }
+    }
+
+    /// The first field alone, at the end of any time. It costs a fraction of all the values.
     pub fn field(&self, x: &[f64]) -> Vec<f64> {
-        Fields::primal(Engine::on_cpu(), &self.primal).column(&Field::U.value().into(), &self.points(x))
+        Fields::primal(Engine::on_cpu(), &self.primal).column(&Field::U.value().into(), &self.points(x, None))
     }
 
-    /// The residual of each field's equation at some interior points.
-    pub fn residual(&self, problem: &Problem, x: &[f64]) -> Vec<Vec<f64>> {
-        let residual = problem
-            .equation
-            .iter()
-            .map(|equation| equation.residual(Region::Interior, Field::U, problem.dim()));
-        Fields::primal(Engine::on_cpu(), &self.primal).columns(&residual.collect::<Vec<_>>(), &self.points(x))
+    /// Of each balance.
+    pub fn residual(&self, problem: &Problem, x: &[f64], time: Option<f64>) -> Vec<Vec<f64>> {
+        let residuals: Vec<Expr> = problem.system.balances.iter().map(Balance::residual).collect();
+        Fields::primal(Engine::on_cpu(), &self.primal).columns(&residuals, &self.points(x, time))
     }
 
-    pub fn indicators(&self, problem: &ScalarProblem, goal: usize, x: &[f64]) -> Indicators {
-        let (points, fields) =
-            (self.points(x), Fields::new(Engine::on_cpu(), &self.primal, &self.adjoints[goal]));
-        let strong = -(problem.equation.residual(Region::Interior, Field::U, points.dim) * Field::Z.value());
+    pub fn indicators(&self, problem: &Problem, goal: usize, x: &[f64], time: Option<f64>) -> Indicators {
+        let (points, balances) = (self.points(x, time), &problem.system.balances);
+        let fields = Fields::new(Engine::on_cpu(), &self.primal, &self.adjoints[goal]);
+        let tested =
+            balances.iter().enumerate().map(|(k, balance)| balance.residual() * Field::Adjoint(k).value());
         let paper = |localiser| {
-            Paper::integrands(problem, fields, localiser, self.penalty, (Region::Interior, &points))
+            let fluxes = balances[0].flux.iter().enumerate().map(|(i, flux)| flux * Field::Z.d(i));
+            Paper::integrands(
+                -(&balances[0].source * Field::Z.value() + fluxes.sum::<Expr>()),
+                fields,
+                localiser,
+                &points,
+            )
         };
         let mut paper = self.localisers.get(goal).map(paper).unwrap_or_default().into_iter();
-        Indicators { strong: fields.column(&strong, &points), simple: paper.next(), localized: paper.next() }
+        Indicators {
+            strong: fields.column(&-tested.sum::<Expr>(), &points),
+            simple: paper.next(),
+            localized: paper.next(),
+        }
     }
 }
 
 impl Approximation for Networks {
-    fn values(&self, x: &[f64], _time: Option<f64>) -> Values {
-        let (points, u) = (self.points(x), Expr::from(Field::U.value()));
-        let mut exprs = u.grad(points.dim);
-        exprs.push(u);
+    fn values(&self, x: &[f64], time: Option<f64>) -> Values {
+        let (points, count) = (self.points(x, time), self.primal.networks.len());
         let fields = Fields::primal(Engine::on_cpu(), &self.primal);
-        let mut gradient = fields.columns(&exprs, &points);
-        let adjoint = |z| vec![fields.with(Field::Z, z).column(&Field::Z.value().into(), &points)];
-        Values {
-            fields: vec![gradient.remove(points.dim)],
-            gradients: vec![gradient],
-            adjoints: self.adjoints.iter().map(adjoint).collect(),
-        }
+        let with_gradient = |k: usize| {
+            let value = Expr::from(Field::Primal(k).value());
+            let mut columns = fields.columns(&[value.grad(self.axes()), vec![value]].concat(), &points);
+            (columns.remove(self.axes()), columns)
+        };
+        let (values, gradients) = (0..count).map(with_gradient).unzip();
+        let z: Vec<Expr> = (0..count).map(|k| Field::Adjoint(k).value().into()).collect();
+        let adjoints = self.adjoints.iter().map(|model| fields.with(Field::Z, model).columns(&z, &points));
+        Values { fields: values, gradients, adjoints: adjoints.collect() }
+    }
+
+    fn numbers(&self) -> Vec<f64> {
+        self.primal.numbers.iter().map(|number| number.value).collect()
     }
 }

@@ -1,8 +1,8 @@
 //! The state of a run of the single layout.
 
 use crate::estimate::{Estimate, Residual};
-use crate::network::Network;
-use crate::train::Learner;
+use crate::network::Model;
+use crate::train::{Context, Learner};
 
 /// All that a solver needs to go on as if it had never stopped. Every number in it is finite.
 #[derive(Clone, Debug)]
@@ -61,8 +61,8 @@ pub struct Trainee {
 pub struct Best {
     /// The primal's.
     pub epoch: usize,
-    pub primal: Network,
-    pub adjoints: Vec<Network>,
+    pub primal: Model,
+    pub adjoints: Vec<Model>,
     pub estimates: Vec<Estimate>,
 }
 
@@ -113,21 +113,33 @@ impl State {
         }
     }
 
-    pub(super) fn adjoint_network(&self, goal: usize) -> Network {
+    pub(super) fn adjoint_model(&self, goal: usize) -> Model {
         match &self.adjoints[goal] {
-            Dual::Mirror(factor) => self.primal.learner.network.times(*factor),
-            Dual::Trained(trainee) => trainee.learner.network.clone(),
+            Dual::Mirror(factor) => self.primal.learner.model.times(*factor),
+            Dual::Trained(trainee) => trainee.learner.model.clone(),
         }
     }
 
-    /// Whether this can be the state of a run on a problem of this shape.
-    pub(super) fn fits(&self, dim: usize, regions: usize, goals: usize) -> bool {
+    /// Whether this can be the state of a run on this problem.
+    pub(super) fn fits(&self, context: &Context) -> bool {
+        let (goals, unknowns) = (context.goals.len(), context.primal.unknowns);
+        let fits = |model: &Model| model.fits(context.dim(), unknowns.field_count, unknowns.number_count);
         let mut trainees =
             (0..goals).map(Who::Adjoint).chain([Who::Primal]).filter_map(|who| self.trainee(who));
+        let slopes = |goal| {
+            let all = std::iter::once(goal).chain(&context.primal.requirements);
+            all.map(|functional| functional.terms.len() + unknowns.number_count).sum::<usize>()
+        };
         [0, goals].contains(&self.adjoints.len())
             && [0, goals].contains(&self.estimates.len())
+            && self
+                .estimates
+                .iter()
+                .zip(&context.goals)
+                .all(|(estimate, goal)| estimate.weights.len() == slopes(goal))
+            && self.answer.iter().flat_map(|best| best.adjoints.iter().chain([&best.primal])).all(fits)
             && trainees.all(|Trainee { learner, .. }| {
-                learner.network.dim == dim && learner.network.is_whole() && learner.points.len() == regions
+                fits(&learner.model) && learner.points.len() == context.regions.len()
             })
     }
 }

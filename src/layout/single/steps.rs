@@ -118,7 +118,8 @@ impl Single {
             return Err(Ending::new(Status::Failed, reason));
         }
         events.push(Event::Trained { adjoint, epoch, of, loss: learner.loss });
-        self.objective = Some(objective);
+        // A run that resumes within a round must find the same loss.
+        self.objective = Some(objective).filter(|objective| !objective.depends_on_start());
         self.state.unassessed = Some(who);
         if epoch >= until || stop.is_some() {
             self.state.round = None;

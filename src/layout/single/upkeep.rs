@@ -6,6 +6,7 @@ use super::state::{Trainee, Who};
 use crate::estimate::Residual;
 use crate::layout::Event;
 use crate::settings::Method;
+use crate::train::{Kind, Row};
 
 /// The loss on unseen points against that on the training points, above which there are too few of these.
 const OVERFIT: f64 = 3.0;
@@ -63,16 +64,25 @@ impl Single {
             more_points,
             width: self.next_width(who).filter(|_| stalled && !more_points),
             fresh_points: may_resample && (gauss_newton || overfits || stalled),
-            wavenumber: self.balanced_wavenumber(residual).filter(|_| gauss_newton),
+            wavenumber: self.balanced_wavenumber(who, residual).filter(|_| gauss_newton),
         })
     }
 
     fn overfits(&self, who: Who, Trainee { learner, .. }: &Trainee, residual: &Residual) -> bool {
         let (context, plan) = (&self.context, self.plan(who));
-        let factors =
-            (0..context.regions.len()).map(|k| learner.factor(context, &context.problem.equation, plan, k));
-        let unseen: f64 = factors.zip(&residual.squares).map(|(factor, square)| factor * square).sum();
+        let unseen = self.sum_over_rows(who, |k, row| {
+            learner.factor(context, plan, row) * residual.squares.get(k).unwrap_or(&0.0)
+        });
         plan.given.train.method == Method::Pinn && unseen / learner.loss.max(f64::MIN_POSITIVE) > OVERFIT
+    }
+
+    /// `f` takes each row of a model's equations, and its index.
+    fn sum_over_rows(&self, who: Who, f: impl Fn(usize, &Row) -> f64) -> f64 {
+        let sum = |rows: &[Row]| rows.iter().enumerate().map(|(k, row)| f(k, row)).sum();
+        match who {
+            Who::Primal => sum(&self.context.primal.rows),
+            Who::Adjoint(goal) => sum(&self.adjoint(goal).equations.rows),
+        }
     }
 
     fn widen(&mut self, who: Who, width: usize, events: &mut Vec<Event>) {
@@ -82,24 +92,25 @@ impl Single {
         (trainee.learner, trainee.slow_rounds) = (learner, 0);
         let name = match who {
             Who::Primal => "the primal network".to_string(),
-            Who::Adjoint(goal) => format!("the adjoint network of {}", self.context.problem.goals[goal].name),
+            Who::Adjoint(goal) => format!("the adjoint network of {}", self.context.goals[goal].name),
         };
         events.push(Event::Decided(format!("{name} has stalled, and grows to a width of {width}")));
     }
 
     /// The wavenumber at which the loss weighs the Dirichlet misfit against the interior residual as the
     /// energy of the error does.
-    fn balanced_wavenumber(&self, Residual { squares, energies, .. }: &Residual) -> Option<f64> {
-        let context = &self.context;
-        let dirichlet = |by_region: &[f64]| -> f64 {
-            let regions = context.regions.iter().zip(by_region);
-            regions
-                .filter(|(region, _)| context.problem.equation.is_dirichlet(**region))
-                .map(|(_, v)| v)
-                .sum()
+    fn balanced_wavenumber(&self, who: Who, Residual { squares, energies }: &Residual) -> Option<f64> {
+        let (context, learner) = (&self.context, &self.state.trainee(who)?.learner);
+        let energy_per_loss = |kind: Kind| {
+            let counts = |row: &Row| f64::from(row.kind == kind && context.in_space(row.region).is_some());
+            let energy = self.sum_over_rows(who, |k, row| counts(row) * energies.get(k).unwrap_or(&0.0));
+            energy
+                / self.sum_over_rows(who, |k, row| {
+                    counts(row) * learner.balanced_factor(context, row) * squares.get(k).unwrap_or(&0.0)
+                })
         };
-        let penalty = dirichlet(energies) / dirichlet(squares) * squares[0] / energies[0];
-        let wavenumber = (penalty / context.diffusion.powi(2)).cbrt();
+        let wavenumber =
+            learner.wavenumber * (energy_per_loss(Kind::Essential) / energy_per_loss(Kind::Balance)).cbrt();
         let [least, most] = WAVENUMBERS.map(|bound| bound / context.length);
         wavenumber.is_normal().then(|| wavenumber.clamp(least, most))
     }

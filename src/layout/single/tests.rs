@@ -1,0 +1,126 @@
+//! Each kind of problem, with the bar checked at every estimate and not only at the last.
+
+use std::f64::consts::{E, PI};
+
+use super::{Single, preflight};
+use crate::layout::{GoalEstimate, Layout};
+use crate::network::Engine;
+use crate::train::tests::case;
+
+/// The first goal's estimate after each round, until it meets `tolerance`.
+fn course(text: &str, tolerance: f64, rounds: usize) -> Vec<GoalEstimate> {
+    let case = case(&format!("{text}\nnetwork {{ layout = single }}\ntolerance = {tolerance}"));
+    preflight(&case.problem, &case.settings).unwrap();
+    let mut single = Single::new(&case.problem, &case.settings, Engine::new(tch::Device::Cpu, 1)).unwrap();
+    let (events, mut course) = (&mut Vec::new(), Vec::new());
+    for _ in 0..rounds {
+        while single.is_solving() {
+            single.solve(events).unwrap();
+        }
+        single.estimate(events).unwrap();
+        course.extend(single.state.estimates.first().map(|estimate| single.published(0, estimate)));
+        if single.answer().worst() <= tolerance || single.improve(events).is_err() {
+            break;
+        }
+    }
+    course
+}
+
+fn assert_holds(text: &str, course: &[GoalEstimate], truth: f64) {
+    assert!(!course.is_empty(), "{text}");
+    for (round, goal) in course.iter().enumerate() {
+        assert!((goal.value() - truth).abs() <= goal.bar, "{text}\nround {round}: {goal:?} for {truth}");
+    }
+}
+
+fn assert_solves(text: &str, truth: f64) {
+    let (tolerance, rounds) = (1e-3, 30);
+    let course = course(text, tolerance, rounds);
+    assert_holds(text, &course, truth);
+    assert!(course.last().is_some_and(|goal| goal.relative() <= tolerance), "{text}\n{:?}", course.last());
+}
+
+#[test]
+fn the_bar_holds_across_a_slit_and_along_a_fin() {
+    let hairpin = "domain = box(0..10, 0..2.01) - box(0..9, 1..1.01)
+        on x == 0 and y < 1: u = 1\non x == 0 and y > 1: u = 0\non x > 0: dn(u) = 0
+        goal R = 1/integral(dn(u), on = x == 0 and y < 1)";
+    // Two legs of nine squares. The turn adds more than half a square, and less than three.
+    for goal in course(hairpin, 1e-6, 6) {
+        assert!((goal.value() - 19.75).abs() <= goal.bar + 1.25, "{goal:?}");
+    }
+    let fin = "domain = box(0..30, -0.5..0.5)\nlet v = cosh((30 - x)/10)*cos(y/10)
+        on x == 0: u = v\non x == 30: dn(u) = 0\non 0 < x < 30: dn(u) + tan(0.05)/10*u = 0
+        goal heat = integral(dn(u), on = x == 0)";
+    assert_holds(fin, &course(fin, 1e-6, 6), 2.0 * 3f64.sinh() * 0.05f64.sin());
+}
+
+#[test]
+fn diffusion_may_depend_on_direction_and_on_u() {
+    let sine = "domain = box(0..1, 0..1)\nlet v = sin(pi*x)*sin(pi*y)\nlet K = [[2, 0.8], [0.8, 1]]";
+    assert_solves(&format!("{sine}\nequation: div(dot(K, grad(u))) = div(dot(K, grad(v)))"), 4.0 / (PI * PI));
+    // u + u²/2 = 6 x (1 − x)
+    assert_solves("domain = box(0..1)\nequation: -div((1 + u)*grad(u)) = 12\ngoal middle = u(0.5)", 1.0);
+}
+
+#[test]
+fn an_axis_a_period_and_a_point_source_need_no_help() {
+    let ball = "coordinates = axisymmetric\ndomain = disc(radius = 1) & box(0..2, -2..2)\nf = 6";
+    assert_solves(&format!("{ball}\ngoal centre = u(0, 0)"), 1.0);
+    let ring = "domain = box(0..2*pi)\nperiodic = [x]\nequation: -laplace(u) + diff(u, x) + u = cos(x)";
+    assert_solves(&format!("{ring}\ngoal probe = u(1)"), (2.0 * 1f64.cos() + 1f64.sin()) / 5.0);
+    assert_solves("domain = disc(radius = 1)\nf = delta([0.3, 0.4])", 0.1875);
+}
+
+#[test]
+fn a_requirement_fixes_a_level_or_a_number() {
+    let insulated = "domain = box(0..1)\nf = pi^2*cos(pi*x)\non boundary: dn(u) = 0";
+    assert_solves(&format!("{insulated}\ngoal drop = u(0) - u(1)"), 2.0);
+    assert_solves(&format!("{insulated}\nrequire: average(u) = 3\ngoal edge = u(0)"), 4.0);
+}
+
+#[test]
+fn a_solve_stays_on_the_side_of_a_pole_and_on_the_branch_that_it_starts_on() {
+    let bratu = "domain = box(0..1)\nequation: -laplace(u) = exp(u)\ngoal middle = u(0.5)";
+    assert_solves(&format!("{bratu}\nguess: u = 16*x*(1 - x)"), 4.09146724618926);
+    let v = "let v = 0.02 + (2*x - 1)^4\nlet rate(c) = 30*c/(c + 0.01)\ng = v";
+    assert_solves(
+        &format!("domain = box(0..1)\n{v}\nequation: laplace(u) - rate(u) = laplace(v) - rate(v)"),
+        0.22,
+    );
+}
+
+#[test]
+fn one_network_covers_space_and_time() {
+    let heat = "domain = box(0..1)\ntime = 0..1\nequation: dt(u) = laplace(u)/pi^2\ninitially: u = sin(pi*x)";
+    assert_solves(heat, 2.0 / PI / E);
+    assert_solves(&format!("{heat}\ngoal early = u(0.5, t = 0.5)"), E.powf(-0.5));
+}
+
+#[test]
+fn a_wave_gets_no_bound() {
+    let string = "domain = box(0..1)\ntime = 0..0.25\nequation: dt(dt(u)) = laplace(u)
+        initially: u = sin(pi*x)\ninitially: dt(u) = 0";
+    let course = course(string, 1e-3, 3);
+    assert!(course.len() == 3 && course.iter().all(|goal| goal.bar == f64::MAX), "{course:?}");
+}
+
+#[test]
+fn each_field_of_a_system_has_a_network() {
+    let system = "domain = box(0..1)\nunknowns { a = scalar, b = scalar }
+        equation: -laplace(a) + b = pi^2*sin(pi*x) + x*(1 - x)\nequation: -laplace(b) - a = 2 - sin(pi*x)
+        on boundary: a = 0\non boundary: b = 0\ngoal J = integral(a*b)";
+    assert_solves(system, 4.0 / PI.powi(3));
+}
+
+#[test]
+fn what_one_network_cannot_take_is_sent_to_subdomains() {
+    for lines in [
+        "equation: -div((if x < 0.5 then 1 else 9)*grad(u)) = 1",
+        "equation: -div((1 + u^2)*grad(u)) = delta([0.5, 0.5])",
+    ] {
+        let case = case(&format!("domain = box(0..1, 0..1)\n{lines}"));
+        let refusal = preflight(&case.problem, &case.settings).unwrap_err();
+        assert!(refusal.help.contains("network.layout = subdomains"), "{lines}: {refusal:?}");
+    }
+}
