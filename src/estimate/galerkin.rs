@@ -4,7 +4,7 @@ use tch::{Kind, Tensor};
 
 use crate::expr::{Derivative, Expr, Field, Var};
 use crate::geometry::Points;
-use crate::network::{Fields, Inputs, Network, Order, Weights, in_channels};
+use crate::network::{Fields, Inputs, Network, Order, Weights, factorised, in_channels};
 use crate::train::Context;
 
 /// The functions of each field's network in turn, and then a 1 for each number.
@@ -118,7 +118,7 @@ impl<'a> Basis<'a> {
 /// has swamped. Hidden units are nearly dependent, so there are always some.
 pub fn whiten(matrix: &Tensor, cutoff: f64) -> Option<(Tensor, Tensor)> {
     let scale = matrix.diagonal(0, 0, 1).abs().clamp_min(1e-300).rsqrt().unsqueeze(1);
-    let (values, vectors) = (matrix * &scale * scale.tr()).f_linalg_eigh("L").ok()?;
+    let (values, vectors) = factorised((matrix * &scale * scale.tr()).f_linalg_eigh("L"))?;
     let kept = values.abs().gt(values.abs().max().double_value(&[]) * cutoff).nonzero().squeeze_dim(1);
     let values = values.index_select(0, &kept);
     (kept.numel() > 0).then(|| (vectors.index_select(1, &kept) * values.abs().rsqrt() * scale, values.sign()))

@@ -4,7 +4,7 @@ use std::ops::{Deref, Range};
 use std::sync::{Arc, LazyLock};
 
 use rayon::prelude::*;
-use tch::{Device, Kind, Tensor};
+use tch::{Device, Kind, TchError, Tensor};
 
 /// Threads take whole blocks of points, and libtorch runs on one thread within each. Its own parallel
 /// loops cost more than they gain on tensors that fit the cache.
@@ -80,6 +80,19 @@ pub fn to_vec(tensor: &Tensor) -> Vec<f64> {
     let mut values = vec![0.0; tensor.numel()];
     tensor.to_kind(Kind::Double).contiguous().copy_data(&mut values, tensor.numel());
     values
+}
+
+/// `None` where the matrix defeats a factorisation. A lack of memory says nothing of the matrix, and panics as it does
+/// in every other call of tch.
+pub fn factorised<T>(result: Result<T, TchError>) -> Option<T> {
+    let is_memory = |error: &TchError| {
+        let cause = error.to_string().lines().next().unwrap_or_default().to_lowercase();
+        cause.contains("alloc") || cause.contains("memory")
+    };
+    match result {
+        Err(error) if is_memory(&error) => panic!("{error:?}"),
+        result => result.ok(),
+    }
 }
 
 /// A tensor that threads only read, which libtorch allows and tch's types do not say.

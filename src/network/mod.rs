@@ -19,7 +19,7 @@ mod tests;
 
 pub use architecture::Architecture;
 pub use corner::CornerTerm;
-pub use engine::{Engine, Shared, to_vec};
+pub use engine::{Engine, Shared, factorised, to_vec};
 pub use evaluate::{Fields, in_channels};
 pub use feature::{Feature, Scaled};
 pub use model::{Model, Number};
@@ -128,6 +128,7 @@ impl Network {
     }
 
     /// The channels at the points `x`, as [channel, point].
+    #[cfg(test)]
     pub fn channels(&self, x: &[f64], order: Order, engine: &Engine) -> tch::Tensor {
         let inputs = Inputs::new(self, x, order, tch::Kind::Double, engine);
         Weights::new(self, &self.parameters, tch::Kind::Double, engine).forward(&inputs).output

@@ -169,3 +169,11 @@ fn features_have_the_derivatives_of_their_values() {
         }
     }
 }
+
+#[test]
+fn a_lack_of_memory_is_not_taken_for_a_singular_matrix() {
+    let options = tch::kind::DOUBLE_CPU;
+    assert!(super::factorised(tch::Tensor::zeros([2, 2], options).f_inverse()).is_none());
+    let huge = || super::factorised(tch::Tensor::f_empty([1 << 28, 1 << 28], options));
+    assert!(crate::failure::guarded(huge).unwrap_err().starts_with("libtorch failed"));
+}

@@ -79,17 +79,6 @@ impl Goal {
         Tape::new([expr]).run(|v| if let Var::Term(k) = v { terms[k] } else { f64::NAN })[0]
     }
 
-    /// ∂J/∂term, at these values of the terms.
-    pub fn weights(&self, terms: &[f64]) -> Vec<f64> {
-        (0..terms.len()).map(|k| Self::evaluate(&self.outer.partial(Var::Term(k)), terms)).collect()
-    }
-
-    /// The weighted sum of the terms' integrands on a region.
-    pub fn integrand(&self, region: Region, weights: &[Expr]) -> Expr {
-        let varying = self.terms.iter().zip(weights).filter(|(term, _)| term.depends_on_u());
-        varying.map(|(term, weight)| weight * term.integrand(region)).sum()
-    }
-
     pub fn has_flux(&self) -> bool {
         self.terms
             .iter()

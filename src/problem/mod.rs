@@ -1,9 +1,7 @@
 //! The equation, its boundary conditions and the goals, as expressions in u and its derivatives.
 
-mod adjoint;
 mod balance;
 mod dual;
-mod energy;
 mod equation;
 mod goal;
 pub mod instants;
@@ -13,7 +11,6 @@ mod scalar;
 mod system;
 mod tangent;
 
-pub use adjoint::Adjoint;
 pub use balance::{Balance, along_normal, normal_slope};
 pub use dual::{Dual, Weighted};
 pub use equation::{Condition, Equation, expand_dn};
@@ -26,6 +23,15 @@ pub use tangent::{Tangent, sensitivity, with_eigenvalue_slopes};
 
 use crate::expr::Expr;
 use crate::geometry::Domain;
+
+/// Five-point Gauss on [0, 1], as nodes and weights.
+pub const GAUSS: [(f64, f64); 5] = [
+    (0.046910077030668004, 0.11846344252809454),
+    (0.23076534494715845, 0.23931433524968324),
+    (0.5, 0.28444444444444444),
+    (0.7692346550528415, 0.23931433524968324),
+    (0.953089922969332, 0.11846344252809454),
+];
 
 #[derive(Clone, Debug)]
 pub struct Problem {
@@ -63,6 +69,6 @@ impl Problem {
 
     pub fn scalar(&self) -> Option<ScalarProblem> {
         let equation = self.equation.clone()?;
-        Some(ScalarProblem { domain: self.domain.clone(), equation, goals: self.goals.clone() })
+        Some(ScalarProblem { domain: self.domain.clone(), equation })
     }
 }

@@ -10,7 +10,11 @@ use super::lbfgs::dot;
 use super::{Context, Task};
 use crate::network::{Model, Order, Scaled};
 
+/// In units of the domain's radius.
 const STEEPEST: f64 = 12.0;
+/// Inputs have unit size. One that needs more weight than this, as the tail of a layer does, is flat at the anchor, and
+/// the unit would overflow where it is not.
+const MOST_WEIGHT: f64 = 1e6;
 
 /// Moves first-layer `units` so that each turns where the residual is large, and as steeply as the residual
 /// varies. From a smooth start, training takes very long to find a narrow peak.
@@ -78,7 +82,7 @@ pub fn aim(
         let most = if leading.is_some() { f64::MAX } else { STEEPEST / context.radius() };
         let wanted = (wavenumber * 0.3).min(most) * rng.random_range(0.3..1.0);
         let factor = wanted / steepness(&direction);
-        if wanted > steepness(row) && factor.is_finite() {
+        if wanted > steepness(row) && factor < MOST_WEIGHT {
             row.iter_mut().zip(direction).for_each(|(w, direction)| *w = factor * direction);
             network.parameters[width * fan_in + unit] = -dot(row, inputs(0, anchor));
         }

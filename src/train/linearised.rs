@@ -3,7 +3,7 @@
 use tch::{Kind, Tensor};
 
 use super::Objective;
-use crate::network::Shared;
+use crate::network::{Shared, factorised};
 
 /// Singular values under such a share of the largest are dropped.
 const TRUNCATIONS: [f64; 5] = [1e-2, 1e-4, 1e-6, 1e-8, 1e-10];
@@ -168,7 +168,9 @@ pub fn truncated_steps(objective: &Objective, theta: &[f64]) -> Vec<Tensor> {
         compress(&parts)
     });
     let triangle = compress(&lanes);
-    let Ok((u, sigma, v)) = triangle.narrow(1, 0, size).f_svd(true, true) else { return Vec::new() };
+    let Some((u, sigma, v)) = factorised(triangle.narrow(1, 0, size).f_svd(true, true)) else {
+        return Vec::new();
+    };
     let (coefficients, largest) = (u.tr().mv(&triangle.select(1, size)) / &sigma, sigma.double_value(&[0]));
     TRUNCATIONS
         .iter()

@@ -10,7 +10,7 @@ use super::{Operator, Stability};
 use crate::estimate::galerkin::{Basis, Entry, whiten};
 use crate::estimate::{Doubt, Terms};
 use crate::expr::{Binary, Expr, Field, Unary, Var};
-use crate::network::{Fields, Model, Network};
+use crate::network::{Fields, Model, Network, factorised};
 use crate::problem::along_normal;
 use crate::train::{Adjoint, Context, Kind};
 
@@ -109,7 +109,7 @@ pub fn amplification(
         form = &form / scaling(column) / scaling(row).unsqueeze(1);
         units.push([column, row]);
     }
-    let (_, values, _) = form.f_svd(true, false).ok()?;
+    let (_, values, _) = factorised(form.f_svd(true, false))?;
     Some((values.min().double_value(&[]).recip(), units))
         .filter(|(amplification, _)| amplification.is_finite())
 }

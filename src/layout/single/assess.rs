@@ -23,6 +23,8 @@ const UNNOTICED: f64 = 0.1;
 /// A final bar in which quadrature is more than this share of the rest is worked out again, on this many points.
 const SLACK: f64 = 0.3;
 const FINAL_BUDGET: usize = 40_000;
+/// Against the scale, a larger bar is as good as none.
+const NO_BOUND: f64 = 1e100;
 
 impl Single {
     /// Brings the estimates up to date.
@@ -41,6 +43,13 @@ impl Single {
         Ok(())
     }
 
+    /// Whether there is an answer that a later failure leaves standing.
+    pub(super) fn has_trained_answer(&self) -> bool {
+        let stands =
+            |best: &Best| best.epoch > 0 && best.estimates.iter().all(|estimate| estimate.bar.holds());
+        self.settings.tolerance.is_some() && self.state.answer.as_ref().is_some_and(stands)
+    }
+
     /// What the loop and the history learn of an estimate.
     pub(super) fn published(&self, goal: usize, estimate: &Estimate) -> GoalEstimate {
         let Estimate { network_value, correction: eta, scale, .. } = *estimate;
@@ -50,13 +59,22 @@ impl Single {
         }
     }
 
-    /// A run that aims at a tolerance keeps its smallest bar, and any other its latest.
+    /// A run that aims at a tolerance keeps its smallest bar, and any other its latest. Where bars do not differ, since
+    /// they meet the tolerance or bound nothing, the better field is kept.
     fn keep_if_best(&mut self) {
-        let (state, competes) = (&mut self.state, self.settings.tolerance.is_some() && self.guide.is_none());
-        let worst = |estimates: &[Estimate]| estimates.iter().map(Estimate::relative).fold(0.0, f64::max);
-        if !competes
-            || state.answer.as_ref().is_none_or(|best| worst(&state.estimates) <= worst(&best.estimates))
-        {
+        let state = &mut self.state;
+        let is_better = |tolerance: f64, best: &Best| {
+            let rank = |estimates: &[Estimate]| {
+                let worst = estimates.iter().map(Estimate::relative).fold(tolerance, f64::max);
+                (worst.min(NO_BOUND), estimates[0].primal.error())
+            };
+            let (new, old) = (rank(&state.estimates), rank(&best.estimates));
+            // An exact adjoint gives the goal without any field.
+            let is_first_field = best.epoch == 0 && state.primal.learner.epoch > 0 && new.0 < NO_BOUND;
+            new <= old || is_first_field
+        };
+        let contest = self.settings.tolerance.filter(|_| self.guide.is_none()).zip(state.answer.as_ref());
+        if contest.is_none_or(|(tolerance, best)| is_better(tolerance, best)) {
             state.answer = Some(Best {
                 epoch: state.primal.learner.epoch,
                 primal: state.primal.learner.model.clone(),
@@ -109,8 +127,8 @@ impl Single {
         let accuracy =
             Accuracy { relative, budget, seed: self.settings.seed.wrapping_add(self.state.steps << 32) };
         let (context, goal) = (&self.context, &self.context.goals[index]);
-        let failure =
-            |what| Ending::new(Status::Failed, format!("{what} of the goal {} is not finite", goal.name));
+        let status = if self.has_trained_answer() { Status::NotConverged } else { Status::Failed };
+        let failure = |what| Ending::new(status, format!("{what} of the goal {} is not finite", goal.name));
         let u = self.state.primal.learner.model.clone();
         let (primal, functionals) =
             (Fields::primal(&context.engine, &u), std::iter::once(goal).chain(&context.primal.requirements));

@@ -85,7 +85,7 @@ impl Single {
         open.sort_by(|a, b| b.1.relative().total_cmp(&a.1.relative()));
         if open.is_empty() {
             // The adjoints alone have met the tolerance, but users also want to look at u.
-            return Some(Action::Train(Who::Primal));
+            return self.can_train(Who::Primal).then_some(Action::Train(Who::Primal));
         }
         open.into_iter().find_map(|(goal, estimate)| self.shrink_bar(goal, estimate, tolerance))
     }
@@ -101,10 +101,10 @@ impl Single {
         let refine = refinable.then_some(Action::RefineQuadrature);
         // Training also shrinks η's integrand and its uncertainty, and finer quadrature slows every round.
         let enough = (SHARE_OF_TOLERANCE * tolerance * estimate.scale).max(NEGLIGIBLE * bar.quadrature);
-        let trained = trainable < enough && primal.learner.epoch > 0;
+        let trained = trainable < enough;
         let removable = trainable + bar.quadrature.min(ETA_UNCERTAINTY * estimate.eta_modulus);
         let futile = bar.holds() && removable < NEGLIGIBLE * bar.sum();
-        if (refinable && trained) || futile {
+        if primal.learner.epoch > 0 && ((refinable && trained) || futile) {
             return refine;
         }
         let candidates = [Who::Primal, Who::Adjoint(goal)].into_iter().filter(|&who| self.can_train(who));

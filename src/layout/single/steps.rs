@@ -101,6 +101,8 @@ impl Single {
             self.with_task(who, |task| learner.objective(&self.context, task, self.plan(who)))
         });
         let plan = plan(&self.settings, &self.context, who);
+        // The controller then treats a failed step as any other that gains nothing.
+        let may_recover = self.is_tended(who) && self.has_trained_answer();
         let trainee = self.state.trainee_mut(who);
         let learner = &mut trainee.learner;
         learner.train(&self.context, &objective, plan);
@@ -110,7 +112,7 @@ impl Single {
             learner.keep_best(&self.context, plan);
         }
         let adjoint = if let Who::Adjoint(goal) = who { Some(goal) } else { None };
-        if stop == Some(Stop::NotFinite) {
+        if stop == Some(Stop::NotFinite) && !may_recover {
             let network = if adjoint.is_some() { "adjoint" } else { "primal" };
             let reason = format!("{} in epoch {epoch} of the {network} network", Stop::NotFinite);
             // So that a resumed run meets the same epoch again.

@@ -7,8 +7,9 @@ use super::boundary::Part;
 use super::{Dual, Weighted};
 use crate::expr::{Binary, Derivative, Expr, Field, Tape, Var};
 use crate::geometry::{Domain, Points, Quadrature, Region, Selector, Shape};
-use crate::problem::energy::GAUSS;
-use crate::problem::{Balance, Number, NumberKind, Problem, System, Term, Time, Unknown, along_normal};
+use crate::problem::{
+    Balance, GAUSS, Number, NumberKind, Problem, System, Term, Time, Unknown, along_normal,
+};
 
 const DIM: usize = 2;
 /// The step along the error.

@@ -2,16 +2,7 @@
 
 use super::{Context, Equations, Kind};
 use crate::expr::{Expr, Field};
-use crate::problem::along_normal;
-
-/// Five-point Gauss on [0, 1].
-const GAUSS: [(f64, f64); 5] = [
-    (0.046910077030668004, 0.11846344252809454),
-    (0.23076534494715845, 0.23931433524968324),
-    (0.5, 0.28444444444444444),
-    (0.7692346550528415, 0.23931433524968324),
-    (0.953089922969332, 0.11846344252809454),
-];
+use crate::problem::{GAUSS, along_normal};
 
 impl Context {
     /// Whether the equation is that of an energy, which Deep Ritz and the paper's estimators need.

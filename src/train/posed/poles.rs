@@ -6,7 +6,7 @@ use tch::Tensor;
 
 use super::Context;
 use crate::expr::{Expr, Field, Unary};
-use crate::network::{Feature, Fields, Scaled, to_vec};
+use crate::network::{Feature, Fields, Scaled, factorised, to_vec};
 
 #[derive(Clone)]
 pub struct Pole {
@@ -103,7 +103,7 @@ impl Fundamental {
             Seat::Free(share) => {
                 let matrix = Tensor::from_slice(&matrix).view([dim as i64, -1]);
                 let mean = matrix.det().double_value(&[]).powf(1.0 / dim as f64);
-                (dim, mean, share, Some(to_vec(&(matrix.f_inverse().ok()? * mean))))
+                (dim, mean, share, Some(to_vec(&(factorised(matrix.f_inverse())? * mean))))
             }
         };
         let metric = (inverse.is_some() || !context.is_plain()).then(|| {
