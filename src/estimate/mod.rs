@@ -7,6 +7,7 @@
 mod bar;
 mod data;
 mod deviation;
+mod field;
 mod galerkin;
 mod lattice;
 mod misfit;
@@ -22,6 +23,7 @@ mod tests;
 mod wavelets;
 
 pub use bar::{estimate, relative_errors};
+pub use field::field_error;
 pub use lattice::Lattice;
 pub use norm::Residual;
 pub use paper::{Paper, localiser};

@@ -34,7 +34,8 @@ impl Single {
         if self.state.unassessed.is_none() && !(self.state.answer.is_none() && can_begin) {
             return Ok(());
         }
-        let (stability, goals) = (self.stability(), 0..self.context.goals.len());
+        let stability = self.stability(&self.state.primal.learner.model);
+        let goals = 0..self.context.goals.len();
         self.state.estimates =
             goals.map(|goal| self.assess_goal(goal, &stability)).collect::<Result<_, _>>()?;
         self.keep_if_best();

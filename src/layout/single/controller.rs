@@ -46,7 +46,8 @@ impl Single {
             return Action::Train(who);
         }
         let (action, status) = match self.settings.tolerance {
-            None => (self.train_on(), Status::Finished),
+            None if !self.has_target() => (self.train_on(), Status::Finished),
+            None => (self.train_on(), Status::NotConverged),
             // A guide's bar is beyond the reach of training.
             Some(_) if self.guide.is_some() => (self.train_on(), Status::NotConverged),
             Some(tolerance) => (self.pursue(tolerance), Status::NotConverged),
@@ -84,7 +85,7 @@ impl Single {
         open.retain(|(_, estimate)| estimate.relative() > tolerance);
         open.sort_by(|a, b| b.1.relative().total_cmp(&a.1.relative()));
         if open.is_empty() {
-            // The adjoints alone have met the tolerance, but users also want to look at u.
+            // The goals are met, so the field is wanted: a first one, or one within its own tolerance.
             return self.can_train(Who::Primal).then_some(Action::Train(Who::Primal));
         }
         open.into_iter().find_map(|(goal, estimate)| self.shrink_bar(goal, estimate, tolerance))

@@ -45,7 +45,7 @@ impl Single {
     fn judge_round(&mut self, who: Who, least: f64, error: f64) {
         let plan = self.plan(who);
         let slow = if plan.is_gauss_newton() { SLOW_GAUSS_NEWTON } else { SLOW_FIRST_ORDER };
-        let open_ended = self.settings.tolerance.is_some() || plan.given.train.epochs.is_none();
+        let open_ended = self.has_target() || plan.given.train.epochs.is_none();
         let may_give_up = self.is_tended(who) && open_ended;
         let can_grow = self.next_width(who).is_some();
         let has_remedy = may_give_up && (can_grow || self.may_resample(who));
@@ -66,8 +66,7 @@ impl Single {
         let steps = (network.architecture.width as f64 * GROWTH / WIDTH_STEP as f64).round();
         let wider = Architecture { width: steps as usize * WIDTH_STEP, ..network.architecture };
         let most = if plan.is_gauss_newton() { MOST_WEIGHTS_GAUSS_NEWTON } else { MOST_WEIGHTS };
-        let open =
-            plan.given.network.width.is_none() && (self.settings.tolerance.is_some() || who != Who::Primal);
+        let open = plan.given.network.width.is_none() && (self.has_target() || who != Who::Primal);
         (open && networks.len() * wider.hidden_parameters(network.inputs.len()) <= most)
             .then_some(wider.width)
     }

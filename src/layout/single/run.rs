@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use super::guide::Guide;
 use super::state::{State, Trainee, Who};
 use crate::estimate::{Lattice, Stability};
-use crate::network::{Engine, Fields};
+use crate::network::{Engine, Fields, Model};
 use crate::problem::Problem;
 use crate::settings::{Mode, Settings};
 use crate::train::{Adjoint, Context, Jump, Learner, Objective, Plan, Task, jumps};
@@ -96,11 +96,15 @@ impl Single {
         !self.context.primal.is_linear() || !self.context.goals.iter().all(|goal| goal.is_linear)
     }
 
-    /// At the present primal model.
-    pub(super) fn stability(&self) -> Arc<Stability> {
+    /// Whether training goes on until a tolerance is met.
+    pub(super) fn has_target(&self) -> bool {
+        self.settings.tolerance.or(self.settings.field_tolerance).is_some()
+    }
+
+    /// Of the equations linearised at `u`.
+    pub(super) fn stability(&self, u: &Model) -> Arc<Stability> {
         let lattice = self.lattice.get_or_init(|| Arc::new(Lattice::new(&self.context)));
-        let measure =
-            || Arc::new(Stability::new(&self.context, lattice.clone(), &self.state.primal.learner.model));
+        let measure = || Arc::new(Stability::new(&self.context, lattice.clone(), u));
         if self.context.primal.is_linear() { self.stability.get_or_init(measure).clone() } else { measure() }
     }
 

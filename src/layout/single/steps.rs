@@ -3,8 +3,8 @@
 use super::controller::Action;
 use super::run::{Single, plan};
 use super::solution::Networks;
-use super::state::{State, Who};
-use crate::estimate::Estimate;
+use super::state::{Best, State, Who};
+use crate::estimate::{Estimate, field_error};
 use crate::layout::{Account, Answer, Ending, Event, Layout, Status};
 use crate::settings::Indicator;
 use crate::train::Stop;
@@ -66,6 +66,11 @@ impl Layout for Single {
             epochs: self.state.primal.learner.epoch,
             goals: estimates.enumerate().map(|(goal, estimate)| self.published(goal, estimate)).collect(),
         }
+    }
+
+    fn field_error(&self) -> Option<f64> {
+        let Best { primal, estimates, .. } = self.state.answer.as_ref()?;
+        Some(field_error(&self.context, &self.stability(primal), primal, estimates.first()?))
     }
 
     fn account(&self, status: Status) -> Account {

@@ -3,21 +3,37 @@
 use std::f64::consts::{E, PI};
 
 use super::{Single, preflight};
-use crate::layout::{GoalEstimate, Layout};
+use crate::layout::{Ending, GoalEstimate, Layout, Status};
 use crate::network::Engine;
 use crate::train::tests::case;
 
+fn start(text: &str) -> Single {
+    let case = case(text);
+    preflight(&case.problem, &case.settings).unwrap();
+    Single::new(&case.problem, &case.settings, Engine::new(tch::Device::Cpu, 1)).unwrap()
+}
+
+fn finish_round(single: &mut Single) -> Result<(), Ending> {
+    while single.is_solving() {
+        single.solve(&mut Vec::new())?;
+    }
+    single.estimate(&mut Vec::new())
+}
+
+fn train_until(single: &mut Single, is_done: impl Fn(&Single) -> bool) {
+    finish_round(single).unwrap();
+    while !is_done(single) {
+        single.improve(&mut Vec::new()).unwrap();
+        finish_round(single).unwrap();
+    }
+}
+
 /// The first goal's estimate after each round, until it meets `tolerance`.
 fn course(text: &str, tolerance: f64, rounds: usize) -> Vec<GoalEstimate> {
-    let case = case(&format!("{text}\nnetwork {{ layout = single }}\ntolerance = {tolerance}"));
-    preflight(&case.problem, &case.settings).unwrap();
-    let mut single = Single::new(&case.problem, &case.settings, Engine::new(tch::Device::Cpu, 1)).unwrap();
+    let mut single = start(&format!("{text}\nnetwork {{ layout = single }}\ntolerance = {tolerance}"));
     let (events, mut course) = (&mut Vec::new(), Vec::new());
     for _ in 0..rounds {
-        while single.is_solving() {
-            single.solve(events).unwrap();
-        }
-        single.estimate(events).unwrap();
+        finish_round(&mut single).unwrap();
         course.extend(single.state.estimates.first().map(|estimate| single.published(0, estimate)));
         if single.answer().worst() <= tolerance || single.improve(events).is_err() {
             break;
@@ -123,4 +139,49 @@ fn what_one_network_cannot_take_is_sent_to_subdomains() {
         let refusal = preflight(&case.problem, &case.settings).unwrap_err();
         assert!(refusal.help.contains("network.layout = subdomains"), "{lines}: {refusal:?}");
     }
+}
+
+#[test]
+fn the_field_is_trained_though_the_adjoint_alone_meets_the_tolerance() {
+    // The adjoint is a parabola, which the output layer holds exactly.
+    let mut single = start("domain = box(0..1)\nf = 25*sin(5*x)\ng = sin(5*x)\nfield_tolerance = 1e-6");
+    let x: Vec<f64> = (0..100).map(|i| (f64::from(i) + 0.5) / 100.0).collect();
+    let norm = |values: &mut dyn Iterator<Item = f64>| values.map(|v| v * v).sum::<f64>().sqrt();
+    for bound in [1e-2, 1e-6] {
+        train_until(&mut single, |single| single.field_error().is_some_and(|error| error <= bound));
+        let (u, exact) = (single.solution().field(&x), || x.iter().map(|x| (5.0 * x).sin()));
+        let error = norm(&mut exact().zip(u).map(|(exact, u)| exact - u)) / norm(&mut exact());
+        assert!(error <= single.field_error().unwrap(), "{error} for {:?}", single.field_error());
+    }
+}
+
+#[test]
+fn a_failed_step_leaves_the_best_answer_standing() {
+    let mut single = start("domain = box(0..1)\nf = exp(9*x)\ng = x\nj = sin(9*x)\ntolerance = 1e-13");
+    train_until(&mut single, |single| single.answer().epochs > 0);
+    let best = single.answer().goals;
+    single.state.primal.learner.model.networks[0].parameters.fill(f64::NAN);
+    single.improve(&mut Vec::new()).unwrap();
+    assert_eq!(finish_round(&mut single).unwrap_err().status, Status::NotConverged);
+    assert_eq!(single.answer().goals, best);
+}
+
+#[test]
+fn a_unit_is_not_aimed_at_the_flat_tail_of_a_feature() {
+    let layer = "domain = box(0..1)\nequation: diff(u, x) - laplace(u)/1000 = exp(-100*(x - 0.5)^2)";
+    for seed in 0..4 {
+        let single = start(&format!("{layer}\nnetwork {{ features = [exp(1000*(x - 1))] }}\nseed = {seed}"));
+        let weights = single.state.primal.learner.model.parameters();
+        assert!(weights.iter().all(|weight| weight.abs() < 1e8), "seed {seed}: {weights:?}");
+    }
+}
+
+#[test]
+fn advice_on_a_failure_fits_the_optimiser() {
+    let advice = |optimizer: &str| {
+        let single = start(&format!("domain = box(0..1)\nf = 1\ntrain {{ optimizer = {optimizer} }}"));
+        single.account(Status::Failed).advice.unwrap()
+    };
+    assert!(advice("adam").contains("learning_rate"));
+    assert!(!advice("gauss_newton").contains("learning_rate"));
 }
