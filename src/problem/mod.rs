@@ -17,7 +17,7 @@ pub use equation::{Condition, Equation, expand_dn};
 pub use goal::{Goal, Term};
 pub use lookup::Lookup;
 pub use scalar::ScalarProblem;
-pub use system::{Number, NumberKind, System, Time, Unknown, measure};
+pub use system::{Gauge, Number, NumberKind, System, Time, Unknown, measure};
 
 pub use tangent::{Tangent, sensitivity, with_eigenvalue_slopes};
 

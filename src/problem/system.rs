@@ -65,6 +65,16 @@ pub struct Time {
     pub span: [f64; 2],
     /// For each field its value at the start; none where it has no derivative in time.
     pub start: Vec<Option<Expr>>,
+    pub gauges: Vec<Gauge>,
+}
+
+/// A field whose level is free at each instant, and to which all goals are indifferent. Since its data balance,
+/// the term `weight` u δ(x − `at`) in its equation sets it to zero there, and changes nothing else.
+#[derive(Clone, Debug)]
+pub struct Gauge {
+    pub field: Field,
+    pub at: Vec<f64>,
+    pub weight: f64,
 }
 
 impl System {
@@ -86,7 +96,7 @@ impl System {
             conditions: self.conditions.iter().map(|part| part.iter().map(&f).collect()).collect(),
             requirements: self.requirements.iter().map(|requirement| requirement.map(&f)).collect(),
             guess: given(&self.guess),
-            time: self.time.as_ref().map(|time| Time { span: time.span, start: given(&time.start) }),
+            time: self.time.as_ref().map(|time| Time { start: given(&time.start), ..time.clone() }),
             ..self.clone()
         }
     }

@@ -3,7 +3,7 @@
 //! The derivative of the solution obeys the linearised problem. Its fields join the system, so that a
 //! sensitivity is a goal like any other, and every layout gives it a bar.
 
-use super::{Balance, Goal, Number, NumberKind, System, Term, Unknown};
+use super::{Balance, Gauge, Goal, Number, NumberKind, System, Term, Unknown};
 use crate::expr::{Expr, Field, Symbol, Var};
 
 /// The derivative by one param.
@@ -42,6 +42,11 @@ impl Tangent {
         system.guess.resize(system.balances.len(), None);
         if let (Some(time), Some(own)) = (&mut system.time, &original.time) {
             time.start.extend(own.start.iter().map(|start| start.as_ref().map(of)));
+            let moved = |gauge: &Gauge| Gauge {
+                field: Field::Primal(gauge.field.index() + tangent.fields),
+                ..gauge.clone()
+            };
+            time.gauges.extend(own.gauges.iter().map(moved));
         }
         tangent
     }

@@ -94,3 +94,16 @@ fn an_adjoint_on_subdomains_gives_the_true_error_of_one_network() {
     folder.goalpost(&["report", "out"]).exits(0);
     assert!(folder.path("out/figures/indicator-strong.svg").exists());
 }
+
+#[test]
+fn an_enclosed_flow_with_time_needs_no_level_for_its_pressure() {
+    // w = t (y, x) and p = −x y + t x.
+    let folder = Folder::with(
+        "domain = box(0..1, 0..1)\ntime = 0..1\nunknowns { w = vector, p = scalar }
+         equation: dt(w) - laplace(w) + grad(p) = [t, 0]\nequation: div(w) = 0
+         on boundary: w = t*[y, x]\ninitially: w = 0
+         goal lift = p(0.9, 0.2) - average(p)\ntolerance = 1e-3",
+    );
+    folder.run("out", &[]).exits(0);
+    assert!((folder.result("out")["goals"]["lift"]["value"].as_f64().unwrap() - 0.47).abs() < 1e-8);
+}

@@ -3,15 +3,19 @@
 use super::Checker;
 
 use super::poles::Zeros;
-use crate::expr::{Expr, Field, Rounded, Tape, Var};
-use crate::geometry::Region;
+use crate::expr::{Expr, Field, Rounded, Tape, Var, arbitrary};
+use crate::geometry::{Points, Region};
+use crate::language::evaluate::{MOST_ROWS_INVERTED, determinant, is_step};
 use crate::language::fault::{Fault, Outcome, Span, point_text, short_text};
-use crate::problem::Balance;
+use crate::problem::{Balance, System};
+use crate::settings::limits::SUBDOMAIN_DIMENSION;
 
 /// How far from their levels the fields are tried, for a diffusion that depends on them.
 pub const SPREADS: [f64; 2] = [1e-6, 1.0];
 /// Of a diagonal entry, what elimination leaves of it in a singular matrix.
 const SINGULAR: f64 = 1e-12;
+/// How far from a seam its materials are looked at, as a share of the domain's size.
+const BESIDE: f64 = 1e-7;
 
 type Entry = (usize, usize, Expr);
 
@@ -62,8 +66,11 @@ impl Checker<'_, '_> {
         let (tape, dim) = (Tape::new(entries.iter().map(|entry| &entry.2)), self.domain.dim());
         let varies = tape.vars().any(|var| matches!(var, Var::X(_)));
         let mut sign = None;
-        for region in self.domain.regions().take(if varies { usize::MAX } else { 1 }) {
-            let points = self.samples.of(region);
+        let (regions, in_materials) = (self.domain.regions(), self.beside_seams(entries));
+        let sets = regions
+            .map(|region| (region, self.samples.of(region)))
+            .chain([(Region::Interior, &in_materials)]);
+        for (region, points) in sets.take(if varies { usize::MAX } else { 1 }) {
             for i in 0..if varies { points.len() } else { 1 } {
                 let values = self.samples.run(&tape, points, i, |var| self.state.of(var));
                 let mut diagonal =
@@ -77,6 +84,54 @@ impl Checker<'_, '_> {
             }
         }
         Ok(sign.unwrap_or(1.0))
+    }
+
+    /// Points of the materials, however small they are: around the middle of each facet on which the diffusion jumps.
+    fn beside_seams(&self, entries: &[Entry]) -> Points {
+        let (dim, (low, high)) = (self.domain.dim(), self.domain.bounds());
+        let mut points = Points::empty(dim);
+        let data: Vec<Expr> =
+            entries.iter().flat_map(|entry| self.samples.snapshots(&entry.2.tamed())).collect();
+        if dim > SUBDOMAIN_DIMENSION || !Expr::nodes(&data).into_iter().any(is_step) {
+            return points;
+        }
+        for facet in self.domain.seams(&data).facets {
+            for step in [-BESIDE, BESIDE].map(|share| share * self.samples.extent) {
+                let middle = |i: usize| facet.low[i].max(low[i]).midpoint(facet.high[i].min(high[i]));
+                let x: Vec<f64> = (0..dim).map(|i| middle(i) + step * arbitrary(i)).collect();
+                if self.domain.contains(&x) && self.domain.on_boundary(&x).is_none() {
+                    points.x.extend(x);
+                    points.weight.push(0.0);
+                }
+            }
+        }
+        points
+    }
+
+    /// With M ∂ₜu = K ∂ᵢ²u + …, a negative determinant of M⁻¹K shows a mix of the fields that diffuses backward.
+    pub(super) fn check_cross_diffusion(&self, system: &System) -> Outcome<()> {
+        let (dim, count) = (self.domain.dim(), system.balances.len());
+        if system.time.is_none() || !(2..=MOST_ROWS_INVERTED).contains(&count) {
+            return Ok(());
+        }
+        let by_slopes = |of: &dyn Fn(&Balance) -> &Expr, axis: usize| {
+            let row = |balance| system.fields().map(|field| of(balance).partial(field.d(axis))).collect();
+            determinant(&system.balances.iter().map(row).collect::<Vec<_>>())
+        };
+        let inertia = by_slopes(&|balance| &balance.source, dim);
+        let products = (0..dim).map(|axis| by_slopes(&|balance| &balance.flux[axis], axis) * &inertia);
+        let mut values = products
+            .filter(|product| !product.depends_on(Var::is_unknown))
+            .flat_map(|product| self.samples.values(&product, Region::Interior));
+        let Some((x, _)) = values.find(|(_, product)| product.value < 0.0 && !product.is_negligible()) else {
+            return Ok(());
+        };
+        let cause = format!(
+            "the system is ill-posed at {}: a mix of its fields obeys the backward heat equation",
+            point_text(x)
+        );
+        Err(Fault::new(self.places[0], cause)
+            .help("each field's own diffusion must outweigh that which the others drive"))
     }
 }
 

@@ -3,6 +3,8 @@
 //! Such a problem has one equation too many, for the data must balance, and one too few, for the level.
 //! It gets an imbalance as a further unknown, and a requirement.
 
+use std::collections::BTreeMap;
+
 use super::Checker;
 use super::totals::Total;
 use crate::expr::{Expr, Field, Symbol, Tape, Var, arbitrary};
@@ -18,13 +20,9 @@ impl Checker<'_, '_> {
         for field in system.fields() {
             if !self.has_free_level(system, field)? {
                 bound.push(field);
-            } else if system.time.is_some() {
-                let name = system.field_name(field);
-                let cause =
-                    format!("the solution is not unique: at each time a constant can be added to `{name}`");
-                let help =
-                    format!("give a part a condition that holds `{name}`, such as its value or a traction");
-                return Err(Fault::new(self.places[field.index()], cause).help(help));
+            } else if let Some(span) = system.time.as_ref().map(|time| time.span) {
+                let gauge = self.gauge(system, goals, field, span)?;
+                system.time.iter_mut().for_each(|time| time.gauges.push(gauge.clone()));
             } else if !system.requirements.iter().any(|requirement| self.feels_level(requirement, field)) {
                 self.admit_imbalance(system, field)?;
                 self.check_indifferent(system, goals, field)?;
@@ -88,7 +86,7 @@ impl Checker<'_, '_> {
         line.map_or(self.written.equations[0].span, |line| self.written.conditions[line].span)
     }
 
-    fn admit_imbalance(&self, system: &mut System, field: Field) -> Outcome<()> {
+    pub(super) fn check_balance(&self, system: &System, field: Field) -> Outcome<()> {
         let (name, place) =
             (system.field_name(field), self.place_of(&Vec::from_iter(0..self.domain.parts())));
         let Some([inside, entering]) = self.supplies(system, field) else {
@@ -111,9 +109,14 @@ impl Checker<'_, '_> {
             );
             return Err(Fault::new(place, cause).help(help));
         }
+        Ok(())
+    }
+
+    fn admit_imbalance(&self, system: &mut System, field: Field) -> Outcome<()> {
+        self.check_balance(system, field)?;
         let source = &mut system.balances[field.index()].source;
         *source = &*source - self.written.scene.measure() * Var::Number(system.numbers.len());
-        let name = format!("imbalance_{}", name.replace(['[', ']'], ""));
+        let name = format!("imbalance_{}", system.field_name(field).replace(['[', ']'], ""));
         system.numbers.push(Number { name, kind: NumberKind::Imbalance, guess: Some(0.0) });
         Ok(())
     }
@@ -130,7 +133,7 @@ impl Checker<'_, '_> {
     }
 
     /// Whether a goal changes as a constant is added to a field, tried on a function that has no symmetry.
-    fn feels_level(&self, goal: &Goal, field: Field) -> bool {
+    pub(super) fn feels_level(&self, goal: &Goal, field: Field) -> bool {
         if !goal.terms.iter().any(|term| term.expr().depends_on(|var| var == field.value())) {
             return false;
         }
@@ -157,10 +160,13 @@ impl Checker<'_, '_> {
         let outer = goal.outer.substitute(|var| {
             if let Var::Symbol(Symbol::TermBy(k, _)) = var { Some(Var::Term(k).into()) } else { None }
         });
-        let change = goal.terms.iter().enumerate().fold(Total::default(), |sum, (k, term)| {
+        // Each instant has a level of its own.
+        let mut changes = BTreeMap::<_, Total>::new();
+        for (k, term) in goal.terms.iter().enumerate() {
             let weight = Tape::new([&outer.partial(Var::Term(k))]).run(value)[0];
-            sum.plus(total(&term.map(|expr| expr.partial(field.value()))), weight)
-        });
-        !change.is_zero()
+            let sum = changes.entry(goal.times.get(k).map(|span| span.map(f64::to_bits))).or_default();
+            *sum = sum.plus(total(&term.map(|expr| expr.partial(field.value()))), weight);
+        }
+        changes.values().any(|change| !change.is_zero())
     }
 }

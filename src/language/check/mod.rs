@@ -9,6 +9,7 @@ mod eigenvalue;
 mod elliptic;
 mod equations;
 mod exact;
+mod gauges;
 mod goals;
 mod independence;
 mod jumps;
@@ -186,6 +187,7 @@ impl<'c, 'a> Checker<'c, 'a> {
             time: time?,
         };
         let interface = self.keep(|this| this.interface(&system))?;
+        self.keep(|this| this.check_cross_diffusion(&system))?;
         self.keep(|this| this.check_numbers(&system))?;
         if system.eigenvalue().is_some() {
             self.keep(|this| this.pose_eigenproblem(&mut system));

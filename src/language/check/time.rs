@@ -157,7 +157,7 @@ impl Checker<'_, '_> {
                     .help(format!("add a line such as `initially: {name} = 0`")));
             }
         }
-        Ok(Some(Time { span, start }))
+        Ok(Some(Time { span, start, gauges: Vec::new() }))
     }
 
     /// A field or its rate, as a script writes it.

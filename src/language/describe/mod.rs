@@ -4,10 +4,10 @@ mod adjoint;
 mod writer;
 
 use super::Case;
-use super::fault::{exact_text, short_text};
+use super::fault::{exact_text, point_text, short_text};
 use crate::expr::{Expr, Field};
 use crate::geometry::Region;
-use crate::problem::{Goal, NumberKind};
+use crate::problem::{Gauge, Goal, NumberKind};
 use writer::{Writer, row};
 
 impl Case {
@@ -44,6 +44,10 @@ impl Case {
         };
         let starts = system.time.iter().flat_map(|time| system.fields().zip(&time.start));
         lines.extend(starts.filter_map(given).map(|text| row("initially", text)));
+        let level =
+            |gauge: &Gauge| format!("{} = 0 at {}", system.field_name(gauge.field), point_text(&gauge.at));
+        lines
+            .extend(system.time.iter().flat_map(|time| &time.gauges).map(|gauge| row("level", level(gauge))));
         lines.extend(system.fields().zip(&system.guess).filter_map(given).map(|text| row("guess", text)));
         lines.extend(
             system

@@ -8,7 +8,7 @@ use super::side::Side;
 use super::switches::Switches;
 use crate::expr::{Derivative, Expr, Field, Var};
 use crate::partition::{Site, site};
-use crate::problem::{NumberKind, Problem, Term};
+use crate::problem::{Gauge, NumberKind, Problem, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Place {
@@ -187,6 +187,10 @@ impl Builder<'_> {
             }
         }
         if let Some(time) = &system.time {
+            for Gauge { field, at, weight } in &time.gauges {
+                let (test, level) = (sides[0].test(field.index(), 0), sides[0].value(field.index()));
+                self.add(Place::Point(site(at)), None, vec![(test, level * *weight)]);
+            }
             let earlier: Vec<_> = sides[0].fields().map(|field| Some(sides[0].value(field))).collect();
             self.add(Place::Steps, None, across_time(&sides[1], &earlier, dim));
             let start: Vec<_> =

@@ -87,7 +87,11 @@ impl Draw {
             numbers: vec![Number { name: "k".into(), kind: NumberKind::Fitted, guess: None }],
             requirements: Vec::new(),
             guess: vec![None; self.fields],
-            time: self.has_time.then(|| Time { span: [0.0, 1.0], start: vec![None; self.fields] }),
+            time: self.has_time.then(|| Time {
+                span: [0.0, 1.0],
+                start: vec![None; self.fields],
+                gauges: Vec::new(),
+            }),
         };
         Problem { domain, system, equation: None, goals: Vec::new(), lookups: Vec::new() }
     }
