@@ -75,6 +75,14 @@ impl Balance {
         self.flux.iter().map(|flux| flux.substitute(flat)).collect()
     }
 
+    /// N less the divergence of those terms: all of the equation but its diffusion.
+    pub fn lower_order(&self) -> Expr {
+        match Expr::div(&self.lower_flux()) {
+            carried if carried.is_zero() => self.source.clone(),
+            carried => (&self.source - carried).without(Var::is_field),
+        }
+    }
+
     /// The velocity at which the equation carries a field along: ∂N/∂∇u − ∂F/∂u.
     pub fn drift(&self, field: Field) -> Vec<Expr> {
         let along = |(i, flux): (usize, &Expr)| {
@@ -96,6 +104,16 @@ impl Balance {
 
 pub fn along_normal(vector: &[Expr]) -> Expr {
     vector.iter().enumerate().map(|(i, component)| component * Var::Normal(i)).sum()
+}
+
+/// Writes each normal derivative as n·∇.
+pub fn expand_dn(expr: &Expr, dim: usize) -> Expr {
+    expr.substitute(|var| match var {
+        Var::Field(field, Derivative::Dn) => {
+            Some((0..dim).map(|i| Expr::from(Var::Normal(i)) * field.d(i)).sum())
+        }
+        _ => None,
+    })
 }
 
 /// How an expression on the boundary responds to a field's normal derivative.

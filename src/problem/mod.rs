@@ -1,27 +1,23 @@
 //! The equation, its boundary conditions and the goals, as expressions in u and its derivatives.
 
 mod balance;
+mod classical;
 mod dual;
-mod equation;
 mod goal;
 pub mod instants;
 mod lookup;
-mod reduce;
-mod scalar;
 mod system;
 mod tangent;
 
-pub use balance::{Balance, along_normal, normal_slope};
+pub use balance::{Balance, along_normal, expand_dn, normal_slope};
+pub use classical::is_classical;
 pub use dual::{Dual, Weighted};
-pub use equation::{Condition, Equation, expand_dn};
 pub use goal::{Goal, Term};
 pub use lookup::Lookup;
-pub use scalar::ScalarProblem;
 pub use system::{Gauge, Number, NumberKind, System, Time, Unknown, measure};
-
 pub use tangent::{Tangent, sensitivity, with_eigenvalue_slopes};
 
-use crate::expr::Expr;
+use crate::expr::{Expr, Field};
 use crate::geometry::Domain;
 
 /// Five-point Gauss on [0, 1], as nodes and weights.
@@ -37,8 +33,8 @@ pub const GAUSS: [(f64, f64); 5] = [
 pub struct Problem {
     pub domain: Domain,
     pub system: System,
-    /// The same as one scalar equation, where it is one.
-    pub equation: Option<Equation>,
+    /// Whether it is in the paper's class, on which one network does well.
+    pub is_classical: bool,
     pub goals: Vec<Goal>,
     /// The tables that are read at the solution.
     pub lookups: Vec<Lookup>,
@@ -59,16 +55,12 @@ impl Problem {
 
     /// Whether the equation is that of an energy, which Deep Ritz and the paper's estimators need.
     pub fn has_energy(&self) -> bool {
-        self.scalar().is_some_and(|scalar| scalar.has_energy())
+        let lower_order = self.system.balances[0].lower_order();
+        self.is_classical && (0..self.dim()).all(|i| lower_order.partial(Field::U.d(i)).is_zero())
     }
 
     /// A point between two materials, where one smooth function cannot be the solution.
     pub fn interface(&self) -> Option<Vec<f64>> {
         self.system.interface(&self.domain)
-    }
-
-    pub fn scalar(&self) -> Option<ScalarProblem> {
-        let equation = self.equation.clone()?;
-        Some(ScalarProblem { domain: self.domain.clone(), equation })
     }
 }

@@ -24,7 +24,7 @@ pub fn choose(problem: &Problem, settings: &Settings) -> Choice {
     let must_be_single = primal == Some(LayoutKind::Single)
         || settings.describes_one_network()
         || problem.dim() > SUBDOMAIN_DIMENSION;
-    let is_scalar = problem.scalar().is_some();
+    let is_scalar = problem.is_classical;
     let is_plain =
         matches!(problem.domain.shape(), Shape::Box { .. } | Shape::Ball { .. } | Shape::Annulus { .. });
     let suits_single = must_be_single || (is_scalar && is_plain);

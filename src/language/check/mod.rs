@@ -39,7 +39,7 @@ use super::resolve::Dependencies;
 use super::{Case, Script};
 use crate::expr::{Expr, Field};
 use crate::geometry::Domain;
-use crate::problem::{Equation, Problem, System, Truth};
+use crate::problem::{Problem, System, Truth, is_classical};
 use crate::settings::rules::Facts;
 use crate::settings::{Setting, Settings};
 use parts::Side;
@@ -94,9 +94,9 @@ fn checked(script: &Script, evaluator: &mut Evaluator) -> Option<Case> {
 }
 
 fn why_no_energy(problem: &Problem) -> Option<&'static str> {
-    let reason = match problem.equation {
-        Some(_) => "a term in `grad(u)` makes this one unsymmetric",
-        None => {
+    let reason = match problem.is_classical {
+        true => "a term in `grad(u)` makes this one unsymmetric",
+        false => {
             "one is known only for a stationary equation with a smooth, scalar diffusion that is free of `u`"
         }
     };
@@ -197,13 +197,13 @@ impl<'c, 'a> Checker<'c, 'a> {
         self.keep(|this| this.check_exact(&system, interface.is_some()));
         let (system, goals) = self.keep(|this| this.with_sensitivities(system, goals))?;
 
-        let equation = Equation::of(&system, &goals).filter(|_| interface.is_none() && !self.is_degenerate);
+        let is_classical = is_classical(&system, &goals) && interface.is_none() && !self.is_degenerate;
         let part_names = (0..self.domain.parts()).map(|part| self.part_name(part)).collect();
         let truth = Truth {
             exact: written.exact.as_ref().map(|exact| exact.expr.unshifted()),
             references: written.references.clone(),
         };
-        let problem = Problem { lookups: self.lookups(), domain: self.domain, system, equation, goals };
+        let problem = Problem { lookups: self.lookups(), domain: self.domain, system, is_classical, goals };
         self.evaluator.faults.keep(time::check_instants(&problem, self.places[0]))?;
         Some(Checked { problem, truth, part_names, interface })
     }

@@ -42,15 +42,11 @@ fn own_names_are_case_sensitive_and_come_first() {
     let case = on_square(
         "param E = 5; param e = 3; let X = 7; let sum = sum([1, 1]); param width = 11\nf = E*e*X*sum*width",
     );
-    assert_eq!(case.problem.scalar().unwrap().equation.lower_order.as_constant(), Some(-2310.0));
+    assert_eq!(case.problem.system.balances[0].lower_order().as_constant(), Some(-2310.0));
     assert!(refusal(&format!("{SQUARE}param e = 3\nf = E")).contains("did you mean `e`"));
     assert_eq!(
-        on_square("let p(x, y) = x - y\nf = p(y = 1, x = 3)")
-            .problem
-            .scalar()
-            .unwrap()
-            .equation
-            .lower_order
+        on_square("let p(x, y) = x - y\nf = p(y = 1, x = 3)").problem.system.balances[0]
+            .lower_order()
             .as_constant(),
         Some(-2.0)
     );

@@ -31,8 +31,7 @@ fn the_deepest_nesting_passes() {
 
 #[test]
 fn long_chains_do_not_nest() {
-    let source =
-        |lines: &str| -on_square(lines).problem.scalar().unwrap().equation.lower_order.at(&[0.5, 0.25]);
+    let source = |lines: &str| -on_square(lines).problem.system.balances[0].lower_order().at(&[0.5, 0.25]);
     assert_eq!(source(&nested("-", "", 20_001)), -0.5);
     assert_eq!(source(&nested("1^", "", 5_000)), 1.0);
     assert_eq!(source(&nested("y + ", "", 5_000)), 1250.5);

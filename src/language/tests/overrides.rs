@@ -98,7 +98,7 @@ fn set_overrides_and_closes_an_axis() {
     script.set(" a ", "−π/2").unwrap();
     script.set("Title", "A bar, 2 m long").unwrap();
     let case = script.check().unwrap();
-    assert_eq!(case.problem.scalar().unwrap().equation.lower_order.as_constant(), Some(std::f64::consts::PI));
+    assert_eq!(case.problem.system.balances[0].lower_order().as_constant(), Some(std::f64::consts::PI));
     assert_eq!(case.title, "A bar, 2 m long");
     assert_eq!(self::script("").check().unwrap().title, "bar");
 }

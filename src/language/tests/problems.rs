@@ -2,7 +2,7 @@
 
 use super::{SQUARE, checked, on_square, refusal};
 use crate::expr::{Derivative, Expr, Field, Tape, Var};
-use crate::problem::{Condition, Term};
+use crate::problem::Term;
 
 /// At (0.3, 0.7) with the normal (1, 0), where u = 2, ∇u = (3, 5) and ∂ₙu = 3.
 fn value(expr: &Expr) -> f64 {
@@ -35,10 +35,10 @@ fn any_arrangement_gives_the_same_equation() {
     for (equation, factor) in arrangements {
         let problem = on_square(&format!("let k = sqrt(1 + x^2) + exp(x*y)\nequation: {equation}")).problem;
         assert_close(
-            value(&problem.scalar().unwrap().equation.diffusion),
+            value(&problem.system.balances[0].scalar_diffusion(Field::U).unwrap()),
             factor * (1.09f64.sqrt() + 0.21f64.exp()),
         );
-        assert_close(value(&problem.scalar().unwrap().equation.lower_order), factor * 7.3);
+        assert_close(value(&problem.system.balances[0].lower_order()), factor * 7.3);
         assert!(problem.has_energy(), "{equation}");
     }
 }
@@ -46,7 +46,7 @@ fn any_arrangement_gives_the_same_equation() {
 #[test]
 fn a_coefficient_outside_the_divergence_becomes_convection() {
     let problem = on_square("equation: -(1 + x^2)*laplace(u) + dot([0, 4], grad(u)) = 1").problem;
-    assert_close(value(&problem.scalar().unwrap().equation.lower_order), 0.6 * 3.0 + 4.0 * 5.0 - 1.0);
+    assert_close(value(&problem.system.balances[0].lower_order()), 0.6 * 3.0 + 4.0 * 5.0 - 1.0);
     assert!(!problem.has_energy());
 }
 
@@ -55,13 +55,13 @@ fn narrow_convection_is_kept() {
     let case = on_square(
         "equation: -div((1 + x)*grad(u)) + exp(-1e9*norm(pos - [0.3, 0.7])^2)*dot([1, 0], grad(u)) = 0",
     );
-    assert_close(value(&case.problem.scalar().unwrap().equation.lower_order), 3.0);
+    assert_close(value(&case.problem.system.balances[0].lower_order()), 3.0);
 }
 
 #[test]
 fn small_terms_beside_large_ones_are_kept() {
-    let equation = on_square("equation: -laplace(u) + 1e-9*u = 1e12").problem.scalar().unwrap().equation;
-    assert_eq!(equation.lower_order.partial(Field::U.value()).as_constant(), Some(1e-9));
+    let equation = on_square("equation: -laplace(u) + 1e-9*u = 1e12").problem.system.balances.remove(0);
+    assert_eq!(equation.lower_order().partial(Field::U.value()).as_constant(), Some(1e-9));
     assert!(refusal(&format!("{SQUARE}on x == 0: dot([1e-9, 1e-9], grad(u)) = 1e12")).contains("tangential"));
 }
 
@@ -80,13 +80,13 @@ fn conditions_take_their_canonical_form() {
             on_square(&format!("let k = 1 + x\nequation: -div(k*grad(u)) = 1\non x == 1: {condition}"))
                 .problem;
         let part = (0..2).find(|&part| problem.domain.selected_by(part) == [0]).unwrap();
-        let (Condition::Dirichlet(data) | Condition::Flux(data)) =
-            &problem.scalar().unwrap().equation.conditions[part];
-        assert_eq!(
-            matches!(problem.scalar().unwrap().equation.conditions[part], Condition::Dirichlet(_)),
-            is_dirichlet
-        );
-        assert_close(value(data), expected);
+        let residual = &problem.system.conditions[part][0];
+        assert!(problem.is_classical && residual.depends_on(|var| var == Field::U.dn()) != is_dirichlet);
+        // As u = data, or as k ∂ₙu + data = 0.
+        let step = |leading| value(residual) / value(&residual.partial(leading));
+        let data =
+            if is_dirichlet { 2.0 - step(Field::U.value()) } else { 1.3 * (step(Field::U.dn()) - 3.0) };
+        assert_close(data, expected);
     }
 }
 

@@ -93,7 +93,7 @@ impl Draw {
                 gauges: Vec::new(),
             }),
         };
-        Problem { domain, system, equation: None, goals: Vec::new(), lookups: Vec::new() }
+        Problem { domain, system, is_classical: false, goals: Vec::new(), lookups: Vec::new() }
     }
 }
 
