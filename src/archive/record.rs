@@ -159,9 +159,10 @@ impl RunResult {
     /// What to tell whoever looks at a poor solution. The true error counts where it is known.
     pub fn field_warning(&self) -> Option<String> {
         let error = self.l2_error.or(self.field_error).filter(|&error| error > POOR_FIELD)?;
-        let size = if error < 1.0 { format!("about {:.0}%", 100.0 * error) } else { "100% or more".into() };
+        let size = if error < 1.0 { format!("{:.0}%", 100.0 * error) } else { "100% or more".into() };
+        let is = if self.l2_error.is_some() { "is" } else { "may be" };
         Some(format!(
-            "the solution itself is off by {size} in L², whatever the accuracy of the goals; the key \
+            "the solution itself {is} off by {size} in L², whatever the accuracy of the goals; the key \
              `field_tolerance` asks for a better one"
         ))
     }

@@ -80,12 +80,18 @@ impl<'a> Layout<'a> {
         })
     }
 
-    /// Two columns of numbers, below any titles, names and units.
+    /// Two columns of numbers and any of remarks, below any titles, names and units.
     pub fn of_pairs(text: &'a str) -> Result<Self, String> {
         let mut titles = Vec::new();
         for line in Line::all(text).filter(|line| !is_blank(line.text) && comment(line.text).is_none()) {
+            let has_two_numbers = |layout: &Self| {
+                layout
+                    .separator
+                    .split(line.text)
+                    .is_some_and(|cells| cells[2..].iter().all(|cell| number(cell).is_none()))
+            };
             match Self::unnamed(line, 2) {
-                Some(layout) if layout.width == 2 => {
+                Some(layout) if has_two_numbers(&layout) => {
                     return layout.skip(&titles, &mut Notes::default()).map(|()| layout);
                 }
                 Some(Self { width, .. }) => {

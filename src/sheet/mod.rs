@@ -97,7 +97,7 @@ fn read_table(text: &str, dim: usize, columns: Columns) -> Result<PointFile, Str
         return Err("there are no points in it".into());
     }
     marks.check(&layout)?;
-    if layout.header.is_none() {
+    if layout.header.is_none() && columns != Columns::Pair {
         check_without_header(&layout, &marks, &x)?;
     }
     Ok(PointFile { x, times, notes: notes.finish() })

@@ -16,6 +16,7 @@ fn tables_are_read_as_people_write_them_and_outlive_their_files() {
         "0,1\n1,2\n3,2.5\n",
         "y,x\n0,1\n1,2\n3,2.5",
         "\u{feff}Temperatur;Leitfähigkeit\r\n°C;W/(m K)\r\n0;1\r\n1;2\r\n3;2,5\r\n;\r\n",
+        "T,k,source\n0,1,handbook\n1,2,\n3,2.5,own\n",
         "# measured\n3 2.5\n1 2\n0 1\n",
     ] {
         let script = read_with(file).unwrap();
