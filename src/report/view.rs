@@ -72,7 +72,7 @@ impl View {
 fn covered(inside: &[bool], columns: usize) -> Vec<bool> {
     let is_inside = |cell: Option<usize>| cell.and_then(|cell| inside.get(cell)) == Some(&true);
     let beside = |cell: usize| {
-        let (left, right) = (cell % columns > 0, (cell + 1) % columns > 0);
+        let (left, right) = (!cell.is_multiple_of(columns), !(cell + 1).is_multiple_of(columns));
         [left.then(|| cell - 1), right.then_some(cell + 1), cell.checked_sub(columns), Some(cell + columns)]
     };
     (0..inside.len()).map(|cell| beside(cell).into_iter().any(is_inside)).collect()
