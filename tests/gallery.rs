@@ -16,6 +16,12 @@ fn truths(name: &str) -> Vec<(f64, f64)> {
         "cable" => vec![(72.3605918295, 1e-9)],
         // Finite differences on five grids, extrapolated
         "beam" => vec![(1.633842, 1e-6)],
+        // NGSolve at high order, by benches/elements/gallery.py
+        "heat_sink" => vec![(38.456, 2e-3)],
+        "bracket" => vec![(0.179750363, 4e-9)],
+        "drum" => vec![(25.35485605, 2e-7)],
+        // Nabh's value for this benchmark
+        "cylinder" => vec![(5.57953523384, 1e-8)],
         // Closed forms
         "bratu" => vec![(0.3289524213411136, 1e-15)],
         "escape_time" => vec![(1.0 / 40.0, 0.0)],
