@@ -10,6 +10,7 @@ mod failure;
 mod geometry;
 mod language;
 mod layout;
+mod lsp;
 mod machine;
 mod network;
 mod partition;

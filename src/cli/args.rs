@@ -46,6 +46,12 @@ pub enum Command {
     /// Print a run's names and its network as JSON, for the Python package
     #[command(hide = true)]
     Export { dir: PathBuf },
+    /// Serve an editor by the Language Server Protocol
+    Lsp {
+        /// Accepted because many editors pass it; there is no other channel
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// Print the completion script for a shell
     Completions { shell: clap_complete::Shell },
 }

@@ -64,6 +64,7 @@ fn dispatch(command: Command) -> Result<Status, Failure> {
         Command::Report(args) => rebuild::run(&args)?,
         Command::List { dir } => list::run(dir.as_deref())?,
         Command::New { name } => new::run(&name)?,
+        Command::Lsp { .. } => crate::lsp::serve(STACK_BYTES).map_err(Failure::Machine)?,
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "goalpost", &mut script);

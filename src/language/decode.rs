@@ -27,7 +27,7 @@ fn unmarked(bytes: &[u8]) -> &'static Encoding {
 }
 
 /// With `\n` for every kind of line end, and without the marks that some systems put at either end.
-pub(super) fn plain_lines(text: &str) -> String {
+pub fn plain_lines(text: &str) -> String {
     let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
     text.replace("\r\n", "\n").replace(['\r', '\u{85}', '\u{2028}', '\u{2029}'], "\n")
 }

@@ -13,7 +13,7 @@ use super::fault::{Fault, Source, Span};
 #[error("{}", self.render(false))]
 pub struct ScriptError {
     sources: Vec<Arc<Source>>,
-    faults: Vec<Fault>,
+    pub(super) faults: Vec<Fault>,
 }
 
 /// Longer lines and messages are cut.

@@ -11,6 +11,7 @@ mod error;
 mod evaluate;
 mod fault;
 mod parse;
+mod remark;
 mod resolve;
 mod resolved;
 mod script;
@@ -20,6 +21,10 @@ mod tables;
 mod tests;
 
 pub use case::Case;
-pub use decode::decode;
+pub use decode::{decode, plain_lines};
 pub use error::ScriptError;
+pub use remark::Remark;
+pub use resolve::{CONSTANTS, FUNCTIONS};
+#[cfg(test)]
+pub use resolve::{DATA, SCENE};
 pub use script::Script;

@@ -54,6 +54,13 @@ pub fn case(script: &Script) -> Result<Case, Faults> {
     }
 }
 
+/// Also those that do not stop a run.
+pub fn faults(script: &Script) -> Faults {
+    let mut evaluator = Evaluator::new(&script.program, &script.sources);
+    checked(script, &mut evaluator);
+    evaluator.faults
+}
+
 /// Each step reports all that it can, and a later one runs only on sound input.
 fn checked(script: &Script, evaluator: &mut Evaluator) -> Option<Case> {
     let dependencies = Dependencies::new(evaluator.program, &mut evaluator.faults);

@@ -10,9 +10,7 @@ use super::fault::{Fault, Faults, Outcome, Span};
 use super::parse::{Label, Name, Node, Relation, Statement};
 use crate::settings::keys::{BLOCKS, KEYS, Key, RESERVED, split};
 use crate::settings::limits::LINES;
-#[cfg(test)]
-pub use builtin::FUNCTIONS;
-pub use builtin::{Constant, DATA, Function, SCENE};
+pub use builtin::{CONSTANTS, Constant, DATA, FUNCTIONS, Function, SCENE};
 pub use order::{Dependencies, Meaning, not_a_function};
 
 #[derive(Clone, Debug, Default)]

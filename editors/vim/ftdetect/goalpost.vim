@@ -1,0 +1,1 @@
+autocmd BufNewFile,BufRead *.goal set filetype=goalpost
