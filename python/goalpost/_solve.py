@@ -23,20 +23,17 @@ def solve(
     The archive goes to `out`. Without that it lasts as long as the result, or for good if the run
     is interrupted or fails.
     """
-    with tempfile.TemporaryDirectory() as scratch:
-        if isinstance(script, str) and is_text(script):
-            text, script = script, Path(scratch, "script.goal")
-            script.write_text(text, encoding="utf-8")
-        words = ["run", as_argument(script), *overrides(params), *options]
-        if out is not None:
-            return finish([*words, "--out", as_argument(out)], Path(out))
-        folder = Path(tempfile.mkdtemp(prefix="goalpost-"))
-        try:
-            result = finish([*words, "--out", str(folder)], folder)
-        except BaseException:
-            if not any(folder.iterdir()):
-                folder.rmdir()
-            raise
+    text = script if isinstance(script, str) and is_text(script) else ""
+    words = ["run", "-" if text else as_argument(script), *overrides(params), *options]
+    if out is not None:
+        return finish([*words, "--out", as_argument(out)], Path(out), text)
+    folder = Path(tempfile.mkdtemp(prefix="goalpost-"))
+    try:
+        result = finish([*words, "--out", str(folder)], folder, text)
+    except BaseException:
+        if not any(folder.iterdir()):
+            folder.rmdir()
+        raise
     weakref.finalize(result, remove, folder, os.getpid())
     return result
 
@@ -46,9 +43,9 @@ def resume(folder: Place, /, *, options: Iterable[str] = (), **params: object) -
     return finish(["resume", as_argument(folder), *overrides(params), *options], Path(folder))
 
 
-def finish(words: list[str], folder: Path) -> Result:
+def finish(words: list[str], folder: Path, feed: str = "") -> Result:
     try:
-        call(words[0], "--quiet", *words[1:])
+        call(words[0], "--quiet", *words[1:], feed=feed)
     except InputError:
         raise
     except BaseException as cause:

@@ -33,6 +33,12 @@ def test_a_path_and_a_numpy_param() -> None:
     assert abs(goal.value - 2 * math.pi) <= goal.error_bar < 1e-5
 
 
+def test_text_finds_a_table_in_the_current_folder() -> None:
+    Path("load.csv").write_text("0,12\n1,12\n")
+    result = goalpost.solve('domain = box(0..1)\nlet load = table("load.csv")\nf = load(x)')
+    assert result.goals["J"].value == pytest.approx(1)
+
+
 def test_only_a_named_archive_outlives_its_result() -> None:
     goalpost.solve(DISC, "kept")
     folder = goalpost.solve(DISC).folder

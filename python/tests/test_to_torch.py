@@ -57,3 +57,23 @@ def test_subdomains_are_refused() -> None:
     result = goalpost.solve("domain = box(0..1)\nf = 1\nnetwork { layout = subdomains }")
     with pytest.raises(goalpost.Error, match="layout = single"):
         result.to_torch()
+
+
+def test_a_system_with_time_agrees() -> None:
+    result = goalpost.solve("""
+        domain = box(0..1)
+        periodic = [x]
+        time = 0..2
+        unknowns { a = scalar, b = scalar }
+        equation: dt(a) = laplace(a) - b
+        equation: dt(b) = laplace(b) + a
+        initially: a = sin(2*pi*x)
+        initially: b = 1
+        goal total = integral(a)
+        network { width = 6 }
+        train { epochs = 3, interior = 128, boundary = 64 }
+        adjoint { epochs = 1 }
+    """)
+    x, t = np.random.default_rng(0).random((2, 20))
+    fields = result.to_torch()(torch.tensor(np.stack([x, t], axis=-1))).detach()
+    assert_allclose(fields.T, [result(x, name, t=t) for name in "ab"], rtol=1e-9, atol=1e-9)
