@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use tch::{Device, Kind, TchError, Tensor};
 
 /// Threads take whole blocks of points, and libtorch runs on one thread within each. Its own parallel
-/// loops cost more than they gain on tensors that fit the cache.
+/// loops cost more than they gain on tensors that fit the cache. Beside a GPU they evaluate the data and the estimates.
 #[derive(Clone)]
 pub struct Engine {
     pub device: Device,
@@ -18,10 +18,9 @@ pub struct Engine {
 
 impl Engine {
     pub fn new(device: Device, threads: usize) -> Self {
-        let threads = if device == Device::Cpu { threads.max(1) } else { 1 };
         tch::set_num_threads(1);
         let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(threads)
+            .num_threads(threads.max(1))
             .start_handler(|_| tch::set_num_threads(1))
             .build()
             .expect("the system refused to start a thread");

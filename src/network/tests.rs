@@ -177,3 +177,8 @@ fn a_lack_of_memory_is_not_taken_for_a_singular_matrix() {
     let huge = || super::factorised(tch::Tensor::f_empty([1 << 28, 1 << 28], options));
     assert!(crate::failure::guarded(huge).unwrap_err().starts_with("libtorch failed"));
 }
+
+#[test]
+fn a_gpu_keeps_the_threads_that_were_asked_for() {
+    assert_eq!(Engine::new(tch::Device::Cuda(0), 3).threads(), 3);
+}
