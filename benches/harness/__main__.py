@@ -21,6 +21,7 @@ from harness import (
     page,
     race,
     random_parts,
+    sampling,
     steps,
     with_time,
 )
@@ -48,6 +49,7 @@ SECTIONS: dict[str, Callable[[Bench], None]] = {
     "equal": accuracy.equal_time,
     "adam": steps.adam,
     "scaling": steps.scaling,
+    "sampling": sampling.compare,
 }
 
 

@@ -1,18 +1,16 @@
-#!/usr/bin/env python3
-"""Runs scripts/studies, and compares the ways of sampling and the three estimators."""
+"""The section that compares the ways of sampling, and the three estimators, on scripts/studies."""
 
-import argparse
 import csv
 import statistics
-import subprocess
 import tempfile
-from collections import defaultdict
 from pathlib import Path
 
-ROOT = Path(__file__).resolve().parent.parent
+from harness.bench import BENCHES, Bench, Record
+from harness.table import show, spread
+
 PUBLISHED = "as published"
 SAMPLINGS = ["none", "uniform", "residual", PUBLISHED, "auto"]
-ESTIMATORS = ["eta", "eta_simple", "eta_localized"]
+ESTIMATORS = {"strong": "eta", "simple": "eta_simple", "localized": "eta_localized"}
 AS_PUBLISHED = [
     "--sweep=resample.indicator=localized",
     "--set=resample.floor=0",
@@ -20,78 +18,60 @@ AS_PUBLISHED = [
     "--set=resample.boundary=false",
     "--set=adjoint.like=primal",
 ]
+# Adam's error wanders, so a run's error is its median over this share of the epochs.
+LAST_SHARE = 0.1
+SECONDS_A_SEED = 300
 
-History = list[dict[str, float]]
+
+def summary(history: Path) -> Record:
+    with history.open(newline="") as file:
+        rows = [row for row in csv.DictReader(file) if row["error"] and row["eta"]]
+    # J(u) − J(u_θ): the history's `error` is that of the corrected value.
+    errors = [(row, float(row["error"]) + float(row["eta"])) for row in rows]
+    late = (1 - LAST_SHARE) * int(rows[-1]["epoch"])
+    effectivities = {
+        name: [float(row[column]) / error for row, error in errors[1:] if row[column]]
+        for name, column in ESTIMATORS.items()
+    }
+    final = statistics.median(abs(error) for row, error in errors if int(row["epoch"]) >= late)
+    return effectivities | {"error": final}
 
 
-def histories(command: list[str]) -> dict[str, list[History]]:
-    """Runs a study, and returns each seed's history by indicator."""
-    found: dict[str, list[History]] = defaultdict(list)
-    with tempfile.TemporaryDirectory() as folder:
-        out = Path(folder, "study")
-        subprocess.run(
-            [*command, "--quiet", "--no-report", "--out", str(out)], check=True, capture_output=True
+def study(bench: Bench, script: Path, sampling: str) -> list[Record]:
+    def run() -> list[Record]:
+        command = [str(bench.binary), "run", str(script), "--quiet", "--no-report"]
+        command += [f"--jobs={bench.threads}", "--threads=1", f"--sweep=seed=0..{bench.seeds[-1]}"]
+        command += [f"--set={key}={value}" for key, value in bench.settings.items()]
+        command += (
+            AS_PUBLISHED if sampling == PUBLISHED else [f"--sweep=resample.indicator={sampling}"]
         )
-        for path in sorted(out.glob("**/history.csv")):
-            name = path.parent.name
-            sampling = next((word for word in SAMPLINGS if word in name), PUBLISHED)
-            with path.open(newline="") as file:
-                rows = csv.DictReader(file)
-                found[sampling].append(
-                    [
-                        {key: float(row[key]) for key in ["epoch", "error", *ESTIMATORS]}
-                        for row in rows
-                    ]
-                )
-    return found
+        with tempfile.TemporaryDirectory() as folder:
+            bench.execute([*command, f"--out={folder}"], SECONDS_A_SEED * len(bench.seeds), {0})
+            return [summary(path) for path in sorted(Path(folder).glob("*/history.csv"))]
+
+    return bench.measure(f"sampling, {script.stem}, {sampling}", run)
 
 
-def network_error(row: dict[str, float]) -> float:
-    """J(u) − J(u_θ): the history's `error` is that of the corrected value."""
-    return row["error"] + row["eta"]
-
-
-def final_error(history: History) -> float:
-    last = history[-1]["epoch"]
-    return statistics.median(
-        abs(network_error(row)) for row in history if row["epoch"] >= 0.9 * last
-    )
-
-
-def spread(values: list[float]) -> str:
-    return f"{statistics.median(values):.1e} ({min(values):.0e} to {max(values):.0e})"
-
-
-def effectivity(runs: list[History], estimator: str) -> str:
-    ratios = [row[estimator] / network_error(row) for history in runs for row in history[1:]]
+def quartiles(runs: list[Record], estimator: str) -> str:
+    ratios = [ratio for run in runs for ratio in run[estimator]]
+    if not ratios:
+        return ""
     low, median, high = statistics.quantiles(ratios)
     return f"{median:.2f} ({low:.2f} to {high:.2f})"
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "scripts", nargs="*", type=Path, default=sorted(ROOT.glob("scripts/studies/*.goal"))
-    )
-    parser.add_argument("--jobs", default="2")
-    parser.add_argument("--bin", default=str(ROOT / "target/release/goalpost"))
-    arguments = parser.parse_args()
-
-    print("| Problem | " + " | ".join(SAMPLINGS) + " |\n" + "|---" * 6 + "|")
-    effectivities = []
-    for script in arguments.scripts:
-        command = [arguments.bin, "run", str(script), "--jobs", arguments.jobs]
-        runs = histories(command) | histories(command + AS_PUBLISHED)
-        cells = [
-            spread([final_error(history) for history in runs[sampling]]) for sampling in SAMPLINGS
-        ]
-        print(f"| {script.stem} | " + " | ".join(cells) + " |", flush=True)
-        for adjoint, sampling in [("Gauss–Newton", "auto"), ("like the primal", PUBLISHED)]:
-            cells = [effectivity(runs[sampling], estimator) for estimator in ESTIMATORS]
-            effectivities.append(f"| {script.stem} | {adjoint} | " + " | ".join(cells) + " |")
-    print("\n| Problem | Adjoint | `strong` | `simple` | `localized` |\n" + "|---" * 5 + "|")
-    print("\n".join(effectivities))
-
-
-if __name__ == "__main__":
-    main()
+def compare(bench: Bench) -> None:
+    errors, effectivities = [], []
+    for script in sorted(BENCHES.parent.glob("scripts/studies/*.goal")):
+        # The paper's indicator needs an energy, which no problem with time has.
+        has_energy = "\ntime =" not in script.read_text()
+        names = [name for name in SAMPLINGS if has_energy or name != PUBLISHED]
+        runs = {name: study(bench, script, name) for name in names}
+        cells = [spread(runs[name], "error") if name in runs else "" for name in SAMPLINGS]
+        errors.append([script.stem, *cells])
+        for name in (name for name in ("auto", PUBLISHED) if name in runs):
+            effectivities.append(
+                [script.stem, name, *(quartiles(runs[name], e) for e in ESTIMATORS)]
+            )
+    show(["Error of J(u_θ)", *SAMPLINGS], errors)
+    show(["Effectivity", "Sampling", *(f"`{name}`" for name in ESTIMATORS)], effectivities)
