@@ -96,7 +96,9 @@ fn a_mistake_is_named_and_destroys_nothing() {
 
     let mut child = folder.command(&["eval", "r", "--grid", "1000000"]).spawn().unwrap();
     child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
-    assert_eq!(Ended::from(child.wait_with_output().unwrap()).exits(0).stderr, "");
+    // A closed pipe is no error, so nothing follows the warning that this barely trained network earns.
+    let ended = Ended::from(child.wait_with_output().unwrap()).exits(0).complains("is off by");
+    assert_eq!(ended.stderr.lines().count(), 1, "{}", ended.stderr);
 
     folder.write("r/resolved.goal", "domain = box(0..1, 0..1)\nf = 1");
     eval(&["--at", "0.5,0.5"]).exits(2).complains("resolved.goal is damaged");

@@ -8,6 +8,7 @@ from pathlib import Path
 from harness.bench import BENCHES, Bench, Record
 from harness.table import show, spread
 
+PROBLEMS = ["case1", "case2", "case2_refinement", "case3", "case4", "case5", "localised"]
 PUBLISHED = "as published"
 SAMPLINGS = ["none", "uniform", "residual", PUBLISHED, "auto"]
 ESTIMATORS = {"strong": "eta", "simple": "eta_simple", "localized": "eta_localized"}
@@ -62,16 +63,11 @@ def quartiles(runs: list[Record], estimator: str) -> str:
 
 def compare(bench: Bench) -> None:
     errors, effectivities = [], []
-    for script in sorted(BENCHES.parent.glob("scripts/studies/*.goal")):
-        # The paper's indicator needs an energy, which no problem with time has.
-        has_energy = "\ntime =" not in script.read_text()
-        names = [name for name in SAMPLINGS if has_energy or name != PUBLISHED]
-        runs = {name: study(bench, script, name) for name in names}
-        cells = [spread(runs[name], "error") if name in runs else "" for name in SAMPLINGS]
-        errors.append([script.stem, *cells])
-        for name in (name for name in ("auto", PUBLISHED) if name in runs):
-            effectivities.append(
-                [script.stem, name, *(quartiles(runs[name], e) for e in ESTIMATORS)]
-            )
+    for problem in PROBLEMS:
+        script = BENCHES.parent / "scripts/studies" / f"{problem}.goal"
+        runs = {name: study(bench, script, name) for name in SAMPLINGS}
+        errors.append([problem, *(spread(runs[name], "error") for name in SAMPLINGS)])
+        for name in ("auto", PUBLISHED):
+            effectivities.append([problem, name, *(quartiles(runs[name], e) for e in ESTIMATORS)])
     show(["Error of J(u_θ)", *SAMPLINGS], errors)
     show(["Effectivity", "Sampling", *(f"`{name}`" for name in ESTIMATORS)], effectivities)

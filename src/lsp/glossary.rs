@@ -63,6 +63,8 @@ pub const TERMS: &[Entry] = &[
     ("delta([0.3, 0.4])", "A unit point source, as a term of an equation."),
     ("dot(A, B)", "The product of vectors or matrices. `*` acts on each element."),
     ("inner(A, B)", "The sum of the products of the elements."),
+    ("outer(a, b)", "The matrix of the products of two vectors' elements."),
+    ("curl(EXPR)", "In the plane a number for a vector, and a vector for a number."),
     ("table(\"file.csv\")", "With `let`, a function that joins the file's two columns by straight lines."),
     ("linspace(0, 1, 5)", "Evenly spaced values, for a sweep."),
     ("logspace(1e-4, 1e-1, 4)", "Values with a constant ratio, for a sweep."),

@@ -43,11 +43,11 @@ mod tests {
     #[test]
     fn outlines_keep_what_is_far_thinner_than_a_pixel() {
         for (shape, curves, area, accuracy) in [
-            ("box(0..1, 0..0.001) + box(0.3..0.3001, 0..1)", 1, 0.001 + 0.999e-4, 1e-9),
+            ("box(0..1, 0..0.001) | box(0.3..0.3001, 0..1)", 1, 0.001 + 0.999e-4, 1e-9),
             ("box(0..1, 0..1) - polygon([0.2, 0.2], [0.8, 0.7], [0.8, 0.7002])", 2, 1.0 - 6e-5, 1e-8),
-            ("box(0..1, 0..1) + box(1..2, 0..1) + box(0.5..1.5, 0..1)", 1, 2.0, 1e-9),
+            ("box(0..1, 0..1) | box(1..2, 0..1) | box(0.5..1.5, 0..1)", 1, 2.0, 1e-9),
             ("box(0..1, 0..1) - disc(center = [0.4, 0], radius = 0.001)", 1, 1.0 - PI * 5e-7, 1e-8),
-            ("box(0..2, -1..1) + disc(center = [2, 0], radius = 1)", 1, 4.0 + PI / 2.0, 1e-2),
+            ("box(0..2, -1..1) | disc(center = [2, 0], radius = 1)", 1, 4.0 + PI / 2.0, 1e-2),
             ("annulus(inner = 0.999, outer = 1)", 2, PI * 0.001999, 1e-4),
         ] {
             let found = section(shape, &[0.0; 2]);
