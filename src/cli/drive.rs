@@ -81,11 +81,13 @@ fn amend(claim: &mut Claim, set: &[(String, String)], how: &How) -> Result<Case,
         script.set(name, value)?;
         recipe.provenance.extend(name, value);
     }
-    let has_no_network =
-        claim.checkpoint.as_ref().is_some_and(|saved| matches!(saved.state, State::Subdomains(_)));
+    let has_no_network = claim
+        .checkpoint
+        .as_ref()
+        .is_some_and(|saved| matches!(saved.state, State::Subdomains(_) | State::Separable(_, None)));
     if let Some((name, _)) = set.iter().find(|(name, _)| has_no_network && name.ends_with(".epochs")) {
         return Err(format!(
-            "this run is solved on subdomains, and has no `{name}`; set `tolerance` or a limit"
+            "this run trains no single network, and has no `{name}`; set `tolerance` or a limit"
         )
         .into());
     }

@@ -108,7 +108,7 @@ fn network_errors(result: &RunResult) -> Option<String> {
     let error = |(_, goal): &(String, GoalRecord)| {
         format!("{}{:.1e}", if goal.reference.is_none() { "≈ " } else { "" }, goal.network_error())
     };
-    (result.layout.as_deref() != Some("subdomains"))
+    (!matches!(result.layout.as_deref(), Some("subdomains" | "separable")))
         .then(|| result.goals.iter().map(error).collect::<Vec<_>>().join(", "))
 }
 

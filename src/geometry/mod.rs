@@ -14,7 +14,6 @@ mod space;
 mod tests;
 
 pub use domain::{Corner, Domain, Region, Selector, Side};
-pub use features::Seams;
 pub use patches::Sequence;
 pub use quadrature::{Integrals, Narrow, Quadrature};
 pub use shapes::Shape;

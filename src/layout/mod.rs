@@ -4,6 +4,7 @@ mod answer;
 mod ending;
 mod event;
 mod interface;
+pub mod separable;
 pub mod single;
 pub mod subdomains;
 mod tensor;

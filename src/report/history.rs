@@ -55,14 +55,17 @@ pub fn section(page: &mut Page, rows: &[Row], goals: &[String], point_epochs: &[
     let mut notes =
         vec!["η estimates the error of J(u_θ). The error bar belongs to the value J(u_θ) + η.".into()];
     match rows.iter().find(|row| row.loss.is_none()) {
+        Some(_) if trained && first.loss.is_none() => {
+            notes.push(
+                "The run began with rounds of separable products, and went over to one network.".into(),
+            );
+        }
         Some(Row { epoch, .. }) if trained => {
             notes.push(format!(
                 "The run began with one network, and epoch {epoch} was its first round on subdomains."
             ));
         }
-        Some(_) => {
-            notes.push("On subdomains, an epoch is a round of solving, estimating and refining.".into())
-        }
+        Some(_) => notes.push("Here an epoch is a round of solving, estimating and refining.".into()),
         None => {}
     }
     if rows.iter().all(|row| row.error.is_none()) {

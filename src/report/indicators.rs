@@ -27,6 +27,7 @@ pub fn section(page: &mut Page, field: &Field, view: &View, goals: &[String]) {
             Solution::Single(networks) => of_networks(field, networks, goal.index, x, time),
             Solution::Guided(networks, pieces) => vec![guided(field, networks, pieces, goal.index, x, time)],
             Solution::Subdomains(pieces) => vec![pieces.indicator(goal.index, x, time)],
+            Solution::Separable(_) => Vec::new(),
         });
         lacking |= columns.len() < KINDS.len();
         for (column, (kind, title)) in columns.iter().zip(KINDS) {
@@ -47,6 +48,14 @@ pub fn section(page: &mut Page, field: &Field, view: &View, goals: &[String]) {
             "The indicator is each subdomain's share of the goal's error bar, divided by its \
             size, in decades below the largest. The subdomains with the largest shares are refined."
                 .into()
+        }
+        Solution::Separable(ref trains) => {
+            let list = |counts: Vec<usize>| counts.iter().map(usize::to_string).collect::<Vec<_>>().join(", ");
+            let (widths, ranks) = (list(trains.widths().collect()), list(trains.ranks().collect()));
+            format!(
+                "The indicators belong to coordinates, and not to places. They gave the coordinates, in order, \
+                {widths} functions, and the bonds between them the ranks {ranks}."
+            )
         }
     });
 }

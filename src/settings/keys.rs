@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use super::limits::{EPOCHS, LAYERS, POINTS, WIDTH};
+use super::limits::{EPOCHS, LAYERS, POINTS, RANK, WIDTH};
 use super::{Learner, Setting, Settings};
 use crate::geometry::Sequence;
 
@@ -70,8 +70,11 @@ fn table() -> Vec<Key> {
         run("step_limit", Whole(0, EXACT), "none", "Stop after this many solver steps. It repeats a run that the clock ended.",
             |s, v| s.step_limit = v.count().map(|n| n as u64)).or("none"),
 
-        net("network.layout", Choice(&["single", "subdomains"]), "auto", "One network, or a small one on each of many subdomains.",
-            |l, v| l.network.layout = v.choice()),
+        net("network.layout", Choice(&["single", "subdomains", "separable"]), "auto",
+            "One network, a small one on each of many subdomains, or products of networks of one coordinate.",
+            |l, v| l.network.layout = v.choice()).unless("network.rank", "separable"),
+        run("network.rank", Whole(1, RANK), "auto", "The highest rank of `separable` products.",
+            |s, v| s.rank = v.count()),
         net("network.kind", Choice(&["mlp", "resnet"]), "mlp", "A plain network, or one of residual blocks.",
             |l, v| l.network.kind = v.choice().unwrap_or_default()).unless("network.blocks", "resnet"),
         net("network.width", Whole(1, WIDTH), "auto", "Neurons in each hidden layer.",

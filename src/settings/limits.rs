@@ -12,6 +12,8 @@ pub const EXPANSION_STEPS: usize = 2_000_000;
 pub const DIMENSION: usize = 100;
 /// In the `subdomains` layout.
 pub const SUBDOMAIN_DIMENSION: usize = 3;
+/// Of a train in the `separable` layout.
+pub const RANK: usize = 80;
 /// Boxes, discs, annuli and polygons in one combination.
 pub const SHAPES: usize = 256;
 /// In all the polygons of one combination.

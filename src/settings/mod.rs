@@ -22,6 +22,8 @@ pub struct Settings {
     pub time_limit: Option<f64>,
     /// Stops after this many solver steps. It repeats a run that the clock ended.
     pub step_limit: Option<u64>,
+    /// The highest, in the `separable` layout.
+    pub rank: Option<usize>,
     pub primal: Learner,
     /// With `like = primal` already applied.
     pub adjoint: Learner,
@@ -111,7 +113,7 @@ macro_rules! choices {
 }
 
 choices! {
-    LayoutKind { Single, Subdomains }
+    LayoutKind { Single, Subdomains, Separable }
     Kind { Mlp, Resnet }
     Activation { Tanh, Gelu, Sin, Silu }
     Method { Pinn, Ritz }

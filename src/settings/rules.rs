@@ -56,8 +56,31 @@ impl Settings {
             found.push(Conflict::new(&["tolerance", "time_limit"], cause, help));
         }
         found.extend(self.resampling_conflicts(no_energy));
-        found.extend(self.layout_conflict(facts.interface.as_deref()));
+        found.extend(self.separable_conflict().or_else(|| self.layout_conflict(facts.interface.as_deref())));
         found
+    }
+
+    fn separable_conflict(&self) -> Option<Conflict> {
+        let layouts = [&self.primal, &self.adjoint].map(|learner| learner.network.layout);
+        if !layouts.contains(&Some(LayoutKind::Separable)) {
+            let cause = "only the layout `separable` has a rank";
+            return self
+                .rank
+                .map(|_| Conflict::new(&["network.rank", "network.layout"], cause, "remove either"));
+        } else if layouts.iter().flatten().any(|&layout| layout != LayoutKind::Separable) {
+            let cause = "the layout `separable` solves for both u and its adjoint, or for neither";
+            return Some(Conflict::new(
+                &["adjoint.layout", "network.layout"],
+                cause,
+                "remove `adjoint.layout`",
+            ));
+        }
+        (self.describes_one_network() || self.adjoint.is_described()).then(|| {
+            let cause = "these keys describe one network, its training or its resampling, and the layout \
+                         `separable` has none of them";
+            let keys = keys_of(&["network", "train", "resample", "adjoint"]);
+            Conflict::new(&keys, cause, "remove them, or choose `layout = single`")
+        })
     }
 
     fn layout_conflict(&self, interface: Option<&str>) -> Option<Conflict> {

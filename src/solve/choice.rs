@@ -1,6 +1,7 @@
 //! Which layout a script gets, and what can be refused before any solving.
 
 use crate::geometry::Shape;
+use crate::layout::separable::Separable;
 use crate::layout::{Refusal, single};
 use crate::problem::Problem;
 use crate::settings::limits::SUBDOMAIN_DIMENSION;
@@ -13,6 +14,8 @@ const FINEST_TOLERANCE: f64 = 1e-13;
 pub enum Choice {
     Single,
     Subdomains,
+    /// Under `auto`, one network takes its place where it refuses or gives up.
+    Separable,
     /// One network first, and subdomains once they promise to be quicker.
     Relay,
     /// One network, with its adjoints on subdomains.
@@ -28,7 +31,15 @@ pub fn choose(problem: &Problem, settings: &Settings) -> Choice {
     let is_plain =
         matches!(problem.domain.shape(), Shape::Box { .. } | Shape::Ball { .. } | Shape::Annulus { .. });
     let suits_single = must_be_single || (is_scalar && is_plain);
+    let is_left_open =
+        primal.is_none() && settings.adjoint == Learner::default() && !settings.describes_one_network();
+    let suits_products =
+        problem.dim() > SUBDOMAIN_DIMENSION && matches!(problem.domain.shape(), Shape::Box { .. });
     match (primal, adjoint) {
+        (Some(LayoutKind::Separable), _) | (_, Some(LayoutKind::Separable)) => Choice::Separable,
+        _ if is_left_open && suits_products && settings.tolerance.or(settings.field_tolerance).is_some() => {
+            Choice::Separable
+        }
         (Some(LayoutKind::Subdomains), _) => Choice::Subdomains,
         (_, Some(LayoutKind::Subdomains)) if suits_single => Choice::Guided,
         (_, Some(LayoutKind::Subdomains)) => Choice::Subdomains,
@@ -41,6 +52,11 @@ pub fn choose(problem: &Problem, settings: &Settings) -> Choice {
     }
 }
 
+/// Whether the script leaves both layouts to `auto`.
+pub fn is_open(settings: &Settings) -> bool {
+    settings.primal.network.layout.is_none() && settings.adjoint.network.layout.is_none()
+}
+
 /// Refuses, with the cause and the key concerned, what the chosen layout cannot solve.
 pub fn preflight(problem: &Problem, settings: &Settings) -> Result<(), Refusal> {
     let choice = choose(problem, settings);
@@ -50,8 +66,10 @@ pub fn preflight(problem: &Problem, settings: &Settings) -> Result<(), Refusal> 
         let cause = "this indicator needs an adjoint network, and the adjoint is solved on subdomains";
         return Err(Refusal::new("resample.indicator", cause, "choose `strong`, or remove `adjoint.layout`"));
     }
-    if choice != Choice::Subdomains {
-        single::preflight(problem, settings)?;
+    match choice {
+        Choice::Subdomains => {}
+        Choice::Separable => separable_preflight(problem, settings)?,
+        _ => single::preflight(problem, settings)?,
     }
     match settings.tolerance {
         Some(tolerance) if tolerance < FINEST_TOLERANCE => Err(Refusal::new(
@@ -61,4 +79,18 @@ pub fn preflight(problem: &Problem, settings: &Settings) -> Result<(), Refusal> 
         )),
         _ => Ok(()),
     }
+}
+
+/// Under `auto`, it is enough that one network takes what the products refuse.
+fn separable_preflight(problem: &Problem, settings: &Settings) -> Result<(), Refusal> {
+    let Err(cause) = Separable::new(problem, settings) else { return Ok(()) };
+    if !is_open(settings) {
+        let cause = format!("the layout `separable` cannot solve this problem: {cause}");
+        return Err(Refusal::new("network.layout", cause, "leave the layout to `auto`"));
+    }
+    single::preflight(problem, settings).map_err(|other| {
+        let cause =
+            format!("no layout can solve this problem: for `separable`, {cause}; and {}", other.cause);
+        Refusal::new(other.key, cause, "above three dimensions there are only `separable` and `single`")
+    })
 }

@@ -1,3 +1,4 @@
+use crate::layout::separable::{self, Separable};
 use crate::layout::single::{self, Single};
 use crate::layout::subdomains::{Pieces, Subdomains};
 use crate::machine::Machine;
@@ -24,6 +25,14 @@ impl Job {
         match state {
             None => Single::new(problem, &self.settings, self.engine()),
             Some(state) => Single::restore(problem, &self.settings, self.engine(), state),
+        }
+    }
+
+    /// Starts the layout, or restores it from `state`.
+    pub(super) fn separable(&self, state: Option<separable::State>) -> Result<Separable, String> {
+        match state {
+            None => Separable::new(&self.problem, &self.settings),
+            Some(state) => Separable::restore(&self.problem, &self.settings, state),
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod budget;
 mod choice;
+mod fallback;
 mod guided;
 mod job;
 mod outcome;

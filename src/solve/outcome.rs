@@ -9,7 +9,7 @@ pub struct Outcome {
     pub reason: String,
     /// What limits a run that stopped short, and what to try.
     pub advice: Option<String>,
-    /// The layout that gave the answer: `single` or `subdomains`.
+    /// The layout that gave the answer: `single`, `subdomains` or `separable`.
     pub layout: &'static str,
     /// Epochs of the primal network, and rounds on subdomains.
     pub epochs: usize,

@@ -1,3 +1,4 @@
+use crate::layout::separable::Trains;
 use crate::layout::single::Networks;
 use crate::layout::subdomains::Pieces;
 use crate::layout::{Approximation, Values};
@@ -8,6 +9,7 @@ use crate::problem::{NumberKind, System};
 pub enum Solution {
     Single(Networks),
     Subdomains(Pieces),
+    Separable(Trains),
     /// The networks give the fields, and the subdomains the adjoints.
     Guided(Networks, Pieces),
 }
@@ -15,21 +17,29 @@ pub enum Solution {
 impl Solution {
     /// Of the fields, as the key `network.layout` names it.
     pub fn layout(&self) -> &'static str {
-        if self.networks().is_some() { "single" } else { "subdomains" }
+        match self {
+            Self::Single(_) | Self::Guided(..) => "single",
+            Self::Subdomains(_) => "subdomains",
+            Self::Separable(_) => "separable",
+        }
     }
 
     pub fn networks(&self) -> Option<&Networks> {
         match self {
             Self::Single(networks) | Self::Guided(networks, _) => Some(networks),
-            Self::Subdomains(_) => None,
+            Self::Subdomains(_) | Self::Separable(_) => None,
         }
     }
 
     pub fn pieces(&self) -> Option<&Pieces> {
         match self {
             Self::Subdomains(pieces) | Self::Guided(_, pieces) => Some(pieces),
-            Self::Single(_) => None,
+            Self::Single(_) | Self::Separable(_) => None,
         }
+    }
+
+    pub fn trains(&self) -> Option<&Trains> {
+        if let Self::Separable(trains) = self { Some(trains) } else { None }
     }
 
     /// The first field alone, at the end of any time.
@@ -50,6 +60,7 @@ impl Solution {
         match self {
             Self::Single(networks) | Self::Guided(networks, _) => networks,
             Self::Subdomains(pieces) => pieces,
+            Self::Separable(trains) => trains,
         }
     }
 }
@@ -71,6 +82,12 @@ impl Approximation for Solution {
 impl From<Networks> for Solution {
     fn from(networks: Networks) -> Self {
         Self::Single(networks)
+    }
+}
+
+impl From<Trains> for Solution {
+    fn from(trains: Trains) -> Self {
+        Self::Separable(trains)
     }
 }
 

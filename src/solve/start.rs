@@ -1,6 +1,7 @@
 //! Building a run's layout, anew or from its state.
 
-use super::choice::{Choice, choose};
+use super::choice::{Choice, choose, is_open};
+use super::fallback::Fallback;
 use super::guided::Guided;
 use super::job::Job;
 use super::relay::Relay;
@@ -30,22 +31,33 @@ pub fn start(job: &Job, events: &mut Vec<Event>) -> Result<Box<dyn AnyLayout>, S
         Choice::Single => Box::new(job.single(None)?),
         Choice::Relay => Box::new(Relay::new(job)?),
         Choice::Guided => Box::new(Guided::new(job)?),
-        Choice::Subdomains => match job.subdomains(None) {
-            Ok(subdomains) => Box::new(subdomains),
-            Err(cause) if is_open(job) => {
-                let single = job.single(None).map_err(|_| cause.clone())?;
-                events.push(Event::Decided(format!("one network takes the place of subdomains: {cause}")));
-                Box::new(single)
-            }
-            Err(cause) => return Err(cause),
-        },
+        Choice::Subdomains => or_single(job.subdomains(None), "subdomains", job, events)?,
+        Choice::Separable => or_single(Fallback::new(job, None), "separable products", job, events)?,
     })
+}
+
+/// The chosen layout or, where that refuses and the script leaves the choice open, one network.
+fn or_single(
+    chosen: Result<impl AnyLayout + 'static, String>,
+    name: &str,
+    job: &Job,
+    events: &mut Vec<Event>,
+) -> Result<Box<dyn AnyLayout>, String> {
+    match chosen {
+        Ok(layout) => Ok(Box::new(layout)),
+        Err(cause) if is_open(&job.settings) => {
+            let single = job.single(None).map_err(|_| cause.clone())?;
+            events.push(Event::Decided(format!("one network takes the place of {name}: {cause}")));
+            Ok(Box::new(single))
+        }
+        Err(cause) => Err(cause),
+    }
 }
 
 /// Fails as [`start`] would, but builds nothing that cannot refuse.
 pub fn admit(job: &Job) -> Result<(), String> {
     match choose(&job.problem, &job.settings) {
-        Choice::Single | Choice::Relay => Ok(()),
+        Choice::Single | Choice::Relay | Choice::Separable => Ok(()),
         Choice::Subdomains | Choice::Guided => start(job, &mut Vec::new()).map(drop),
     }
 }
@@ -55,11 +67,8 @@ pub fn restore(job: &Job, state: State) -> Result<Box<dyn AnyLayout>, String> {
     Ok(match state {
         State::Single(state) => Box::new(job.single(Some(state))?),
         State::Subdomains(pieces) => Box::new(job.subdomains(Some(pieces))?),
+        State::Separable(products, network) => Box::new(Fallback::new(job, Some((products, network)))?),
         State::Relay(single, pieces, course) => Box::new(Relay::restore(job, single, pieces, course)?),
         State::Guided(single, pieces, ending) => Box::new(Guided::restore(job, single, pieces, ending)?),
     })
-}
-
-fn is_open(job: &Job) -> bool {
-    job.settings.primal.network.layout.is_none() && job.settings.adjoint.network.layout.is_none()
 }

@@ -2,7 +2,7 @@
 
 use super::budget::Spent;
 use crate::layout::subdomains::Pieces;
-use crate::layout::{Ending, single};
+use crate::layout::{Ending, separable, single};
 use crate::settings::LayoutKind;
 
 #[derive(Clone)]
@@ -16,6 +16,8 @@ pub struct Checkpoint {
 pub enum State {
     Single(single::State),
     Subdomains(Pieces),
+    /// The network is there once the products have given up.
+    Separable(separable::State, Option<single::State>),
     /// The subdomains are there once the run has gone over to them.
     Relay(single::State, Option<Pieces>, Course),
     /// With how the subdomains ended, if they have given up.

@@ -8,6 +8,7 @@ mod install;
 mod resume;
 mod run;
 mod sbatch;
+mod separable;
 mod study;
 mod subdomains;
 mod tables;

@@ -44,7 +44,7 @@ fn a_run_that_is_cut_short_resumes_to_the_same_numbers() {
     folder.run("whole", &[]).exits(0);
     folder.run("cut", &["--set", "step_limit=1"]).exits(3);
     folder.resume("cut", &["--set", "step_limit=4"]).exits(3);
-    folder.resume("cut", &["--set", "train.epochs=9"]).exits(2).complains("solved on subdomains");
+    folder.resume("cut", &["--set", "train.epochs=9"]).exits(2).complains("trains no single network");
     folder.resume("cut", &["--set", "step_limit=none"]).exits(0);
     folder.assert_same_numbers("whole", "cut");
 

@@ -1,29 +1,32 @@
 use super::stored::{Stored, choice, load, word};
 use crate::archive::schema::{self, Tensor};
+use crate::layout::separable::{self, Trains};
 use crate::layout::subdomains::Pieces;
 use crate::layout::{Ending, NamedTensor};
 use crate::solve::{Checkpoint, Course, Solution, Spent, State};
 
 const NO_LAYOUT: &str = "it holds no layout that this goalpost knows";
 
-impl Stored for Pieces {
-    type As = schema::Subdomains;
+/// For the types that name their own tensors.
+macro_rules! named {
+    ($($kind:ty),*) => {$(
+        impl Stored for $kind {
+            type As = schema::Named;
 
-    fn store(&self) -> schema::Subdomains {
-        self.tensors()
-            .into_iter()
-            .map(|NamedTensor { name, shape, values }| (name, Tensor::new(&shape, values)))
-            .collect()
-    }
+            fn store(&self) -> schema::Named {
+                self.tensors().into_iter().map(|own| (own.name, Tensor::new(&own.shape, own.values))).collect()
+            }
 
-    fn load(stored: schema::Subdomains) -> Result<Self, String> {
-        let named = |(name, tensor): (String, Tensor)| NamedTensor {
-            name,
-            shape: tensor.shape().into(),
-            values: tensor.into_values(),
-        };
-        Self::from_tensors(&stored.into_iter().map(named).collect::<Vec<_>>())
-    }
+            fn load(stored: schema::Named) -> Result<Self, String> {
+                Self::from_tensors(&stored.into_iter().map(named_tensor).collect::<Vec<_>>())
+            }
+        }
+    )*};
+}
+named!(Pieces, Trains, separable::State);
+
+fn named_tensor((name, tensor): (String, Tensor)) -> NamedTensor {
+    NamedTensor { name, shape: tensor.shape().into(), values: tensor.into_values() }
 }
 
 impl Stored for Solution {
@@ -33,6 +36,7 @@ impl Stored for Solution {
         schema::Solution {
             single: self.networks().map(Stored::store),
             subdomains: self.pieces().map(Stored::store),
+            separable: self.trains().map(Stored::store),
         }
     }
 
@@ -41,7 +45,7 @@ impl Stored for Solution {
             (Some(networks), None) => Ok(Self::Single(networks)),
             (None, Some(pieces)) => Ok(Self::Subdomains(pieces)),
             (Some(networks), Some(pieces)) => Ok(Self::Guided(networks, pieces)),
-            (None, None) => Err(NO_LAYOUT.into()),
+            (None, None) => load::<Option<_>>(stored.separable)?.map(Self::Separable).ok_or(NO_LAYOUT.into()),
         }
     }
 }
@@ -53,6 +57,7 @@ impl Stored for Checkpoint {
         let (single, subdomains, relay, guide_ending) = match &self.state {
             State::Single(single) => (Some(single), None, None, None),
             State::Subdomains(pieces) => (None, Some(pieces), None, None),
+            State::Separable(_, network) => (network.as_ref(), None, None, None),
             State::Relay(single, pieces, course) => {
                 (Some(single), pieces.as_ref(), Some(course.store()), None)
             }
@@ -64,12 +69,17 @@ impl Stored for Checkpoint {
             seconds: self.spent.seconds,
             single,
             subdomains,
+            separable: if let State::Separable(state, _) = &self.state { Some(state.store()) } else { None },
             relay,
             guide_ending,
         }
     }
 
     fn load(stored: schema::Solver) -> Result<Self, String> {
+        let spent = Spent { steps: stored.steps, seconds: stored.seconds };
+        if let Some(products) = load(stored.separable)? {
+            return Ok(Self { spent, state: State::Separable(products, load(stored.single)?) });
+        }
         let state = match (load(stored.single)?, load(stored.subdomains)?, load(stored.relay)?) {
             (Some(single), None, None) => State::Single(single),
             (None, Some(pieces), None) => State::Subdomains(pieces),
@@ -77,7 +87,7 @@ impl Stored for Checkpoint {
             (Some(single), Some(pieces), None) => State::Guided(single, pieces, load(stored.guide_ending)?),
             (None, ..) => return Err(NO_LAYOUT.into()),
         };
-        Ok(Self { spent: Spent { steps: stored.steps, seconds: stored.seconds }, state })
+        Ok(Self { spent, state })
     }
 }
 

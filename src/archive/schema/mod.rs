@@ -15,14 +15,15 @@ pub use single::{
 };
 pub use tensor::Tensor;
 
-/// The state or the solution of the `subdomains` layout, which names its own tensors.
-pub type Subdomains = BTreeMap<String, Tensor>;
+/// The state or the solution of a layout that names its own tensors.
+pub type Named = BTreeMap<String, Tensor>;
 
 /// `solution.safetensors`. Where both layouts are there, the network is u and the subdomains give the adjoints.
 #[derive(Serialize, Deserialize)]
 pub struct Solution {
     pub single: Option<Networks>,
-    pub subdomains: Option<Subdomains>,
+    pub subdomains: Option<Named>,
+    pub separable: Option<Named>,
 }
 
 /// The solver's part of `checkpoint.safetensors`. With both layouts and no `relay`, the subdomains guide the network.
@@ -31,7 +32,8 @@ pub struct Solver {
     pub steps: u64,
     pub seconds: f64,
     pub single: Option<Single>,
-    pub subdomains: Option<Subdomains>,
+    pub subdomains: Option<Named>,
+    pub separable: Option<Named>,
     pub relay: Option<Relay>,
     /// How guiding subdomains ended, if they gave up.
     pub guide_ending: Option<Ending>,

@@ -45,13 +45,6 @@ impl Domain {
         }
     }
 
-    /// False if a part may end on a curve that neither the facets nor the part borders hold.
-    pub fn part_borders_are_complete(&self) -> bool {
-        self.dim() < 3
-            || self.parts() == 1
-            || self.boundary().all(|(patch, _)| self.selection().is_steady(patch))
-    }
-
     /// Where `data` jumps or bends. Switches that depend on more than the place are no seams.
     pub fn seams(&self, data: &[Expr]) -> Seams {
         Seams::new(data, self.frame())

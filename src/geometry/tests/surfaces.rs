@@ -78,7 +78,7 @@ fn borders_cross_the_boundary_between_parts() {
     assert!(borders.len() == 1 && is_on(&borders, &[1e-5, 0.3]) && is_on(&borders, &[-1e-5, 0.3]));
     let pad = Selector::Shape(cylinder([0.5, 0.5, 1.0], [0.5, 0.5, 2.0], 0.25));
     let padded = Domain::new(cube(3), &[pad]).unwrap();
-    assert!(padded.part_borders_are_complete() && is_on(&padded.part_borders(), &[0.75, 0.5, 1.0 - 1e-5]));
+    assert!(is_on(&padded.part_borders(), &[0.75, 0.5, 1.0 - 1e-5]));
 }
 
 #[test]

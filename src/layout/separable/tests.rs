@@ -1,0 +1,171 @@
+use std::f64::consts::PI;
+
+use super::algebra::Train;
+use super::form::{Joint, legendre};
+use super::{Separable, State};
+use crate::expr::{Expr, Unary};
+use crate::layout::{Approximation, Ending, GoalEstimate, Layout};
+use crate::train::tests::case;
+
+/// ∫ u for −Δu = 1 on the unit cube in ten dimensions, from the heat kernel.
+const TORSION: f64 = 0.002975539578498089;
+const CUBE: &str = "domain = box(0..1, dim = 4)\n";
+
+fn begun(text: &str) -> Result<Separable, String> {
+    let case = case(text);
+    Separable::new(&case.problem, &case.settings)
+}
+
+fn round(layout: &mut Separable) -> Result<GoalEstimate, Ending> {
+    layout.improve(&mut Vec::new())?;
+    while layout.is_solving() {
+        layout.solve(&mut Vec::new())?;
+    }
+    layout.estimate(&mut Vec::new())?;
+    Ok(layout.answer().goals[0])
+}
+
+/// Solves to 1e-5, and checks the bar of every round.
+#[track_caller]
+fn solved(text: &str, truth: f64) -> Separable {
+    let mut layout = begun(text).unwrap();
+    while layout.answer().worst() > 1e-5 {
+        let goal = round(&mut layout).unwrap();
+        assert!((goal.value() - truth).abs() <= goal.bar, "{goal:?} misses {truth} in\n{text}");
+    }
+    layout
+}
+
+#[test]
+fn torsion_converges_in_ten_dimensions() {
+    solved("domain = box(0..1, dim = 10)\nf = 1", TORSION);
+}
+
+#[test]
+fn every_kind_of_side_and_goal_is_inside_its_bar() {
+    // u = exp(x1) + x2 x3 + cos(2π x4), under a flow and a diffusion that varies.
+    let problem = format!(
+        "{CUBE}periodic = [x4]
+        let w = exp(x1) + x2*x3 + cos(2*pi*x4)
+        let operator(v) = -div((1 + x1*x2)*grad(v)) + 3*diff(v, x2)
+        equation: operator(u) = operator(w)
+        g = w
+        on x1 == 1: dn(u) = exp(1)
+        on x2 == 1: dn(u) + 2*u = x3 + 2*w\n"
+    );
+    let e = 1f64.exp();
+    for (goal, truth) in [
+        ("integral(u)", e - 0.75),
+        ("integral(u, over = box(0..1, 0..0.5, 0..1, 0..1))", (e - 0.875) / 2.0),
+        ("integral(u, on = x1 == 1)", e + 0.25),
+        ("integral(dn(u), on = x1 == 0)", -1.0),
+        ("integral(diff(u, x2)^2)", 1.0 / 3.0),
+        ("u(0.3, 0.5, 0.2, 0.5)", 0.3f64.exp() - 0.9),
+    ] {
+        solved(&format!("{problem}goal J = {goal}"), truth);
+    }
+}
+
+#[test]
+fn fluxes_alone_take_their_level_from_the_requirement() {
+    let text = "f = cos(pi*x1)\non boundary: dn(u) = 0\nrequire: average(u) = 2\ngoal J = integral(u^2)";
+    solved(&format!("{CUBE}{text}"), 4.0 + 0.5 / PI.powi(4));
+}
+
+#[test]
+fn a_quench_is_followed_in_time() {
+    let rod = |k: i32| (f64::from(2 * k + 1) * PI).powi(2);
+    let mean: f64 = (0..50).map(|k| 8.0 / rod(k) * (-rod(k) * 0.01).exp()).sum();
+    solved(&format!("{CUBE}time = 0..0.01\nequation: dt(u) = laplace(u)\ninitially: u = 1"), mean.powi(4));
+}
+
+#[test]
+fn coupled_oscillators_have_the_energy_and_the_spread_of_their_normal_modes() {
+    let problem = "domain = box(-6..6, dim = 4)
+        unknowns { u = scalar, lambda = eigenvalue(1) }
+        equation: -laplace(u) + (2*dot(pos, pos) - 2*x1*x2)*u = lambda*u\n";
+    solved(&format!("{problem}goal J = lambda"), 1.0 + 3f64.sqrt() + 2.0 * 2f64.sqrt());
+    solved(&format!("{problem}goal J = integral(x1^2*u^2)"), (1.0 + 3f64.sqrt().recip()) / 4.0);
+}
+
+#[test]
+fn a_narrow_peak_is_found_or_refused() {
+    // With insulated sides, ∫ u = ∫ f. The peak fills 1e-11 of the cube, and holds half of the source.
+    let problem = format!("{CUBE}on boundary: dn(u) = 0\nlet r2 = dot(pos - 0.3, pos - 0.3)\n");
+    solved(&format!("{problem}equation: u - laplace(u) = 1 + 1e12/pi^2*exp(-1e6*r2)"), 2.0);
+    for peak in
+        ["1/(1 + 1e8*r2)^4", "sech(1e7*(x1*x2 + x3*x4 - 0.31))", "sin(x1*x2 + x3*x4*exp(-1e8*(x4 - 0.3)^2))"]
+    {
+        let refusal = begun(&format!("{problem}equation: u - laplace(u) = 1 + {peak}")).err();
+        assert!(refusal.is_some_and(|cause| cause.contains("several coordinates")), "{peak}");
+    }
+}
+
+#[test]
+fn data_that_does_not_separate_is_as_accurate_as_it_says() {
+    let x = Expr::x;
+    let (chain, pairs) = (x(0) + x(1) + x(2) + x(3), x(0) * x(1) + x(2) * x(3));
+    let at = |train: &Train, point: &[f64]| {
+        let polynomials = |k: usize, core: &tch::Tensor| {
+            let values: Vec<f64> = legendre(point[k], core.size()[1] as usize).collect();
+            tch::Tensor::from_slice(&values).view([1, -1, 1])
+        };
+        train.dot(&train.map(polynomials))
+    };
+    for expr in [(chain + 1.0).pow(-1.0), pairs.apply(Unary::Cos), (pairs + 1.0).apply(Unary::Log) * x(1)] {
+        let joint = Joint::new(&expr, &[[0.0, 1.0]; 4], 1e-10).unwrap();
+        assert!(joint.error < 1e-8);
+        for point in [[0.3, 0.8, 0.55, 0.1], [0.7, 0.2, 0.4, 0.9]] {
+            assert!((at(&joint.fine, &point) - expr.at(&point)).abs() <= 10.0 * joint.error, "{expr:?}");
+        }
+    }
+}
+
+#[test]
+fn what_is_beyond_the_layout_is_named() {
+    let modes =
+        "unknowns { u = scalar, lambda = eigenvalue(2) }\nequation: -laplace(u) = lambda*u\ngoal J = lambda";
+    for (text, named) in [
+        ("equation: -laplace(u) + exp(u) = 1", "`exp(u)` is not linear"),
+        ("f = 1\ngoal J = integral(u^3)", "first or second degree"),
+        ("f = if dot(pos, pos) < 1 then 1 else 0", "jumps"),
+        ("equation: -laplace(u) - 60*u = 1", "energy is not positive"),
+        (modes, "lowest eigenvalue"),
+    ] {
+        let cause = begun(&format!("{CUBE}{text}")).err().unwrap_or_default();
+        assert!(cause.contains(named), "{text}: {cause}");
+    }
+}
+
+#[test]
+fn the_rank_stops_at_its_limit() {
+    let mut layout = begun(&format!("{CUBE}f = 1\nnetwork {{ rank = 2 }}")).unwrap();
+    let ending = std::iter::repeat_with(|| round(&mut layout)).find_map(Result::err).unwrap();
+    assert!(ending.reason.contains("rank would exceed 2") && layout.solution().ranks().all(|rank| rank <= 2));
+}
+
+#[test]
+fn the_solution_has_the_values_and_the_slopes_of_the_true_one() {
+    let text = format!("{CUBE}let w = sin(x1 + 2*x2)*exp(x4)\nf = -laplace(w)\ng = w");
+    let truth = (1f64.sin() + 2f64.sin() - 3f64.sin()) / 2.0 * (1f64.exp() - 1.0);
+    let layout = solved(&text, truth);
+    let values = layout.solution().values(&[0.1, 0.2, 0.3, 0.0, 0.5, 0.25, 0.9, 1.0], None);
+    assert!((values.fields[0][0] - 0.5f64.sin()).abs() < 1e-5);
+    assert!((values.gradients[0][1][1] - 2.0 * 1f64.cos() * 1f64.exp()).abs() < 1e-3);
+    assert!(layout.field_error().is_some_and(|error| error < 1e-4));
+}
+
+#[test]
+fn a_state_goes_on_from_its_tensors_and_fits_no_other_problem() {
+    let text = format!("{CUBE}f = 1 + x1");
+    let (mut layout, own, other) =
+        (begun(&text).unwrap(), case(&text), case("domain = box(0..2, dim = 4)\nf = 1"));
+    round(&mut layout).and_then(|_| round(&mut layout)).unwrap();
+    let mut tensors = layout.state().tensors();
+    let state = State::from_tensors(&tensors).unwrap();
+    assert!(Separable::restore(&other.problem, &other.settings, state.clone()).is_err());
+    let mut restored = Separable::restore(&own.problem, &own.settings, state).unwrap();
+    assert_eq!(round(&mut restored).unwrap(), round(&mut layout).unwrap());
+    tensors.retain(|tensor| tensor.name != "field.2");
+    assert!(State::from_tensors(&tensors).is_err());
+}

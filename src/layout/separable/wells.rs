@@ -1,0 +1,38 @@
+//! Guards against an eigenvalue that is only the lowest of one well.
+
+use rand::{RngExt, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use tch::Tensor;
+
+use super::algebra::{Fallible, REAL, Train, descend};
+use super::grid::{DEGREE, Discrete};
+
+const STARTS: usize = 12;
+const SWEEPS: usize = 8;
+/// Two products that overlap less than this lie in different wells.
+const SAME: f64 = 0.5;
+/// The rank of a sum of operators on one axis each, which has a single well.
+const UNCOUPLED: i64 = 2;
+
+/// Whether descents from random places, each of which searches a whole axis at a time, all end in one product.
+pub fn has_one_well(discrete: &Discrete) -> Fallible<bool> {
+    let operator = &discrete.forms.operator;
+    if operator.0.iter().all(|core| core.size()[0] <= UNCOUPLED) {
+        return Ok(true);
+    }
+    let (mut rng, mut first) = (ChaCha8Rng::seed_from_u64(0), None::<Train>);
+    for _ in 0..STARTS {
+        let mut bubble = |k: usize| {
+            let axis = &discrete.axes[k];
+            let piece = rng.random_range(0..axis.pieces());
+            let unit = Tensor::eye(axis.width() as i64, REAL).get((piece * DEGREE + 1) as i64);
+            discrete.in_modes(k, &unit.view([1, -1, 1]))
+        };
+        let field = descend(operator, &Train((0..discrete.axes.len()).map(&mut bubble).collect()), SWEEPS)?;
+        let product = Train(field.modes.iter().map(|modes| modes.select(1, 0).reshape([1, -1, 1])).collect());
+        if first.get_or_insert_with(|| product.clone()).dot(&product).abs() < SAME {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
