@@ -105,9 +105,8 @@ def figures(section: str, bench: Bench) -> str:
     words += [f"--budget {bench.budget:g}"] if bench.budget != BUDGET else []
     words += [f"--cap {bench.cap:g}"] if bench.cap != CAP else []
     words += [f"--parts {bench.parts}"] if bench.parts != "held_out" else []
-    conditions = (
-        f'`make bench ARGS="{" ".join(words)}"`, on {bench.threads} cores of {processor()}.'
-    )
+    cores = "1 core" if bench.threads == 1 else f"{bench.threads} cores"
+    conditions = f'`make bench ARGS="{" ".join(words)}"`, on {cores} of {processor()}.'
     return f"{tables.getvalue()}{conditions}\n"
 
 

@@ -47,7 +47,9 @@ def race(bench: Bench) -> None:
         runs = peer(bench, name)
         tolerance = NEAR_ROUND_OFF if name == "FastLSQ" else ORDINARY
         times = [(median(runs, clock), quickest(bench, tolerance, clock)) for clock in CLOCKS]
-        leads = [number(ratio(*pair)) if pair[1] < math.inf else "not reached" for pair in times]
+        # A peer that stopped short of our accuracy would have needed longer.
+        over = "over " if median(runs, "error") > tolerance else ""
+        leads = [over + number(ratio(*t)) if t[1] < math.inf else "not reached" for t in times]
         rows.append([name, number(AIMS[name]) if name in AIMS else "", *measured(runs), *leads])
     for tolerance in (ORDINARY, NEAR_ROUND_OFF):
         for layout in LAYOUTS:

@@ -36,7 +36,7 @@ pub fn section(page: &mut Page, field: &Field, view: &View, goals: &[String]) {
                 figure.signed().show(page, views, |_| column.clone());
             } else {
                 let figure =
-                    Figure::new(&goal.file("indicator"), &goal.title("Indicator, in decades"), "decades");
+                    Figure::new(&goal.file("indicator"), &format!("{}, in decades", goal.title("Indicator")), "decades");
                 figure.show(page, views, |_| decades(column));
             }
         }
