@@ -11,10 +11,18 @@ use crate::geometry::Surface;
 #[derive(Clone, Copy, Debug)]
 pub struct Landmark {
     pub bounds: Bounds,
-    /// Seams meet there. Otherwise it is a singular point of the data.
+    /// Cells should have a corner there. A point source stays within one instead.
     pub is_corner: bool,
     /// The domain takes up a right angle around it at most, which seldom makes a solution singular.
     pub is_blunt: bool,
+}
+
+/// How singular a solution may be in a cell, for all that the geometry tells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Corner {
+    None,
+    Blunt,
+    Sharp,
 }
 
 impl Landmark {

@@ -19,6 +19,8 @@ pub struct Plan<'a> {
     pub facets: Vec<Facet>,
     /// Where it may be singular.
     pub poles: Vec<Point>,
+    /// Where it is concentrated in a point.
+    pub sources: Vec<Point>,
     /// The axes whose two ends are joined.
     pub periodic: Vec<usize>,
     /// The start, each instant at which all cells end, and the end. Empty without time.
@@ -57,9 +59,9 @@ impl Plan<'_> {
 
     pub(super) fn landmarks(&self, seams: &[Seam]) -> Vec<Landmark> {
         let (dim, whole) = (self.domain.dim(), self.whole());
-        let pole = |at: &Point| Landmark {
+        let pole = |at: &Point, is_corner: bool| Landmark {
             bounds: (0..dim).fold(whole, |b, i| b.with(i, at[i], at[i])),
-            is_corner: false,
+            is_corner,
             is_blunt: false,
         };
         // The start may contradict the boundary data, or jump itself.
@@ -67,7 +69,8 @@ impl Plan<'_> {
         let seams: Vec<&Seam> = seams.iter().chain(&ends).collect();
         let mut found = corners(&seams, &whole, self.resolution());
         found.iter_mut().for_each(|corner| corner.is_blunt = self.opening(corner) <= 0.25);
-        found.extend(self.poles.iter().map(pole));
+        found.extend(self.poles.iter().map(|at| pole(at, true)));
+        found.extend(self.sources.iter().map(|at| pole(at, false)));
         found
     }
 

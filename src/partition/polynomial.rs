@@ -7,7 +7,11 @@ use crate::geometry::Surface;
 const NEGLIGIBLE: f64 = 1e-15;
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Polynomial(Vec<([u8; AXES], f64)>);
+pub struct Polynomial {
+    terms: Vec<([u8; AXES], f64)>,
+    /// The round-off in its values, where it is a surface's function, and else zero.
+    pub noise: f64,
+}
 
 impl Polynomial {
     /// The surface's function, in the coordinates of the box.
@@ -20,7 +24,9 @@ impl Polynomial {
             terms.push((powers(&[i]), slope * half(i)));
             terms.extend((0..3).map(|j| (powers(&[i, j]), surface.square[i][j] * half(i) * half(j))));
         }
-        Self::collected(terms)
+        let size = surface.constant.abs() + terms.iter().map(|term| term.1.abs()).sum::<f64>();
+        let by_place: f64 = gradient.iter().enumerate().map(|(i, slope)| slope.abs() * bounds.noise(i)).sum();
+        Self { noise: 8.0 * f64::EPSILON * size + by_place, ..Self::collected(terms) }
     }
 
     fn collected(mut terms: Vec<([u8; AXES], f64)>) -> Self {
@@ -32,28 +38,28 @@ impl Polynomial {
             alike
         });
         terms.retain(|term| term.1.abs() > NEGLIGIBLE * largest);
-        Self(terms)
+        Self { terms, noise: 0.0 }
     }
 
     pub fn degree(&self, axis: usize) -> usize {
-        self.0.iter().map(|term| usize::from(term.0[axis])).max().unwrap_or(0)
+        self.terms.iter().map(|term| usize::from(term.0[axis])).max().unwrap_or(0)
     }
 
     /// Its sign, if that is surely the same on the whole box.
     pub fn sign(&self) -> Option<f64> {
-        let constant = self.0.first().filter(|term| term.0 == [0; AXES]).map_or(0.0, |term| term.1);
-        let others = self.0.iter().map(|term| term.1.abs()).sum::<f64>() - constant.abs();
+        let constant = self.terms.first().filter(|term| term.0 == [0; AXES]).map_or(0.0, |term| term.1);
+        let others = self.terms.iter().map(|term| term.1.abs()).sum::<f64>() - constant.abs();
         (constant.abs() >= others).then_some(if constant > 0.0 { 1.0 } else { -1.0 })
     }
 
     pub fn at(&self, x: &Site) -> f64 {
-        self.0.iter().map(|(powers, c)| c * monomial(powers, x, AXES)).sum()
+        self.terms.iter().map(|(powers, c)| c * monomial(powers, x, AXES)).sum()
     }
 
     /// The coefficients, from the constant up, along the line through `x` on an axis.
     pub fn along(&self, axis: usize, x: &Site) -> Vec<f64> {
         let mut coefficients = vec![0.0; self.degree(axis) + 1];
-        for (powers, c) in &self.0 {
+        for (powers, c) in &self.terms {
             coefficients[usize::from(powers[axis])] += c * monomial(powers, x, axis);
         }
         coefficients
@@ -65,7 +71,7 @@ impl Polynomial {
             let power = std::mem::take(&mut powers[axis]);
             (powers, c * value.powi(power.into()))
         };
-        Self::collected(self.0.iter().map(fix).collect())
+        Self { noise: self.noise, ..Self::collected(self.terms.iter().map(fix).collect()) }
     }
 
     pub fn derivative(&self, axis: usize) -> Self {
@@ -74,7 +80,7 @@ impl Polynomial {
             powers[axis] = power.checked_sub(1)?;
             Some((powers, c * f64::from(power)))
         };
-        Self(self.0.iter().filter_map(derive).collect())
+        Self { terms: self.terms.iter().filter_map(derive).collect(), noise: 0.0 }
     }
 
     /// A polynomial in the other coordinates that vanishes wherever the two have a common root along an axis.
@@ -112,17 +118,19 @@ impl Polynomial {
     }
 
     fn coefficient(&self, axis: usize, power: usize) -> Self {
-        let mut terms = self.0.clone();
+        let mut terms = self.terms.clone();
         terms.retain_mut(|term| usize::from(std::mem::take(&mut term.0[axis])) == power);
-        Self(terms)
+        Self { terms, noise: 0.0 }
     }
 
     /// Σ factor · a · b
     fn products<'a>(summands: impl IntoIterator<Item = (f64, &'a Self, &'a Self)>) -> Self {
         let mut terms = Vec::new();
         for (factor, a, b) in summands {
-            for (p, c) in &a.0 {
-                terms.extend(b.0.iter().map(|(q, d)| (std::array::from_fn(|i| p[i] + q[i]), factor * c * d)));
+            for (p, c) in &a.terms {
+                terms.extend(
+                    b.terms.iter().map(|(q, d)| (std::array::from_fn(|i| p[i] + q[i]), factor * c * d)),
+                );
             }
         }
         Self::collected(terms)
@@ -139,7 +147,7 @@ fn monomial(powers: &[u8; AXES], x: &Site, without: usize) -> f64 {
 
 /// By cofactors. Two quadrics never lead to more than four rows.
 fn determinant(matrix: &[Vec<Polynomial>]) -> Polynomial {
-    let [first, rest @ ..] = matrix else { return Polynomial(vec![([0; AXES], 1.0)]) };
+    let [first, rest @ ..] = matrix else { return Polynomial::collected(vec![([0; AXES], 1.0)]) };
     let without = |column: usize| -> Vec<Vec<Polynomial>> {
         rest.iter().map(|row| [&row[..column], &row[column + 1..]].concat()).collect()
     };

@@ -9,6 +9,8 @@ use super::whole::Partition;
 pub const GRADING: f64 = 0.25;
 /// A cut that would leave less than this share of a layer beyond it is not made.
 const THINNEST_LAYER: f64 = 0.5;
+/// Layers around several edges multiply. No further one is laid once a cell has become so many.
+const MOST_PIECES: usize = 24;
 /// A narrower cell, in units of the round-off in its coordinates, has Gauss nodes that are visibly misplaced.
 const FINEST: f64 = 200.0;
 
@@ -23,42 +25,61 @@ pub struct Wish {
     pub is_singular: bool,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Division {
+    Layers,
+    Halves,
+}
+
 impl Partition {
-    /// False where the cell is too small to be divided.
-    pub fn refine(&mut self, node: usize, wish: Wish) -> bool {
-        let cell = &self.cells()[&node];
-        let is_wanted = |landmark: &&Landmark| {
-            wish.layers > 0
-                && landmark.fixed(self.axes).any(|axis| wish.axes[axis])
-                && landmark.touches(&cell.region)
-        };
-        let mut landmarks: Vec<Landmark> = self.landmarks.iter().filter(is_wanted).copied().collect();
-        if !wish.is_singular || landmarks.iter().any(|landmark| !landmark.is_blunt) {
-            landmarks.retain(|landmark| !landmark.is_blunt);
-        }
-        let hull = cell.hull;
+    /// `None` where the cell is too small to be divided.
+    pub fn refine(&mut self, node: usize, wish: Wish) -> Option<Division> {
+        let (hull, landmarks) = (self.cells()[&node].hull, self.to_blame(node, wish));
         let mut pieces = vec![node];
         for axis in (0..self.axes).filter(|&axis| wish.axes[axis]) {
             if !landmarks.iter().any(|landmark| landmark.fixed(self.axes).any(|fixed| fixed == axis)) {
                 pieces = pieces.into_iter().flat_map(|piece| self.halve(piece, axis)).collect();
             }
         }
-        for landmark in &landmarks {
-            let (mut reach, axes) = (self.reach(landmark, &hull), self.axes);
-            for _ in 0..wish.layers {
-                reach = reach.map(|reach| GRADING * reach);
-                let mut fixed: Vec<usize> = landmark.fixed(axes).collect();
+        let halves = pieces.len();
+        for layer in 1..=wish.layers {
+            for landmark in &landmarks {
+                let reach = self.reach(landmark, &hull).map(|reach| GRADING.powi(layer as i32) * reach);
+                let mut fixed: Vec<usize> = landmark.fixed(self.axes).collect();
                 fixed.sort_by(|&a, &b| hull.width(b).total_cmp(&hull.width(a)));
                 for axis in fixed {
-                    pieces = pieces
-                        .into_iter()
-                        .flat_map(|piece| self.peel(piece, landmark, axis, reach[axis]))
-                        .collect();
+                    let peel = |piece| self.peel(piece, landmark, axis, reach[axis]);
+                    pieces = pieces.into_iter().flat_map(peel).collect();
                 }
             }
+            if pieces.len() >= MOST_PIECES {
+                break;
+            }
         }
-        pieces.len() > 1
-            || (0..self.axes).filter(|&axis| wish.axes[axis]).any(|axis| self.halve(node, axis).len() > 1)
+        if pieces.len() > halves {
+            return Some(Division::Layers);
+        }
+        let mut wished = (0..self.axes).filter(|&axis| wish.axes[axis]);
+        (halves > 1 || wished.any(|axis| self.halve(node, axis).len() > 1)).then_some(Division::Halves)
+    }
+
+    /// The landmarks of a cell that get layers.
+    fn to_blame(&self, node: usize, wish: Wish) -> Vec<Landmark> {
+        let is_wanted = |landmark: &&Landmark| {
+            wish.layers > 0
+                && landmark.fixed(self.axes).any(|axis| wish.axes[axis])
+                && landmark.touches(&self.cells()[&node].region)
+        };
+        let (blunt, sharp): (Vec<Landmark>, _) =
+            self.landmarks.iter().filter(is_wanted).partition(|landmark| landmark.is_blunt);
+        // Few blunt ones are singular. Of two on opposite sides, halving tells which.
+        let are_opposed = |a: &Landmark, b: &Landmark| {
+            let is_apart =
+                |axis: usize| (a.bounds.low[axis] - b.bounds.low[axis]).abs() > a.bounds.noise(axis);
+            a.fixed(self.axes).any(|axis| b.fixed(self.axes).any(|other| other == axis) && is_apart(axis))
+        };
+        let is_clear = wish.is_singular && !blunt.iter().any(|a| blunt.iter().any(|b| are_opposed(a, b)));
+        if sharp.is_empty() && is_clear { blunt } else { sharp }
     }
 
     /// How far a box reaches from a landmark. In space that is one length for all axes, so that the cells at a

@@ -76,6 +76,11 @@ impl Region {
         self.surface.is_some()
     }
 
+    /// Whether it has the same section all along an axis.
+    pub fn is_prism(&self, axis: usize) -> bool {
+        !self.walls.iter().chain(&self.surface).any(|wall| Cut::Along(*wall).varies(axis))
+    }
+
     pub fn is_curved(&self) -> bool {
         !self.walls.iter().chain(&self.surface).all(Surface::is_plane)
     }

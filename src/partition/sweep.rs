@@ -38,6 +38,16 @@ struct Divider {
     is_fold: bool,
 }
 
+impl Divider {
+    /// A line that only touches a surface, up to round-off, does not cross it.
+    fn roots(&self, axis: usize, x: &Site, reach: f64) -> Vec<(f64, bool)> {
+        match self.polynomial.along(axis, x)[..] {
+            [c, b, a] if (c - b * b / (4.0 * a)).abs() < self.polynomial.noise => Vec::new(),
+            ref coefficients => roots(coefficients, reach),
+        }
+    }
+}
+
 /// A stretch of one axis, over which the later axes keep their `structure`.
 struct Span {
     ends: [f64; 2],
@@ -130,7 +140,7 @@ impl Sweep {
         }
         let mut ends = vec![(-1.0, 0), (1.0, 1)];
         for (k, divider) in polynomials.iter().enumerate() {
-            let found = roots(&divider.polynomial.along(*axis, &x), 1.0 - COINCIDENT).into_iter();
+            let found = divider.roots(*axis, &x, 1.0 - COINCIDENT).into_iter();
             ends.extend(found.map(|(at, rises)| (at, 2 + 2 * k + usize::from(rises))));
         }
         ends.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -19,7 +19,14 @@ fn minus(a: Shape, b: Shape) -> Shape {
 }
 
 fn plan(domain: &Domain) -> Plan<'_> {
-    Plan { domain, facets: Vec::new(), poles: Vec::new(), periodic: Vec::new(), instants: Vec::new() }
+    Plan {
+        domain,
+        facets: Vec::new(),
+        poles: Vec::new(),
+        sources: Vec::new(),
+        periodic: Vec::new(),
+        instants: Vec::new(),
+    }
 }
 
 /// The first partition, with a third of its cells divided at random, twice.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::cells::{Cell, Cells, Face, has_extent};
 use super::conform::Conformer;
-use super::landmark::Landmark;
+use super::landmark::{Corner, Landmark};
 use super::plan::Plan;
 use super::region::{Cut, Region};
 use super::site::{AXES, Bounds, Site};
@@ -141,6 +141,23 @@ impl Partition {
         })
     }
 
+    /// For each cell, the sharpest corner or edge that it touches.
+    pub fn corners(&self) -> BTreeMap<usize, Corner> {
+        // An edge that is curved or oblique is no landmark, but may run along any wall.
+        let by_walls =
+            |cell: &Cell| if self.dim < 3 || cell.region.is_box() { Corner::None } else { Corner::Blunt };
+        let mut corners: BTreeMap<_, _> =
+            self.cells().iter().map(|(&node, cell)| (node, by_walls(cell))).collect();
+        for (landmark, nodes) in self.landmarks.iter().zip(self.around_landmarks()) {
+            let corner = if landmark.is_blunt { Corner::Blunt } else { Corner::Sharp };
+            for node in nodes {
+                corners.insert(node, corner.max(corners[&node]));
+            }
+        }
+        corners
+    }
+
+    /// A face on a periodic side comes as boundary, and joined to each that lies opposite.
     pub fn borders(&self) -> Vec<Border> {
         let border = |face: &Face| {
             let is_cell = face.sides.map(|node| self.cells().contains_key(&node));
@@ -151,10 +168,10 @@ impl Partition {
         let mut borders: Vec<Border> = self.cells.faces.values().map(border).collect();
         for &(axis, ends) in &self.periodic {
             let [low, high] = ends.map(|end| {
-                let is_at = |border: &mut Border| {
+                let is_at = |border: &&Border| {
                     border.is_across(axis) && (border.region.bounds.low[axis] - end).abs() <= self.resolution
                 };
-                borders.extract_if(.., is_at).collect::<Vec<_>>()
+                borders.iter().filter(is_at).cloned().collect::<Vec<_>>()
             });
             borders.extend(high.iter().flat_map(|high| low.iter().filter_map(|low| joined(high, low, axis))));
         }

@@ -4,7 +4,6 @@ use crate::expr::{Expr, Var};
 use crate::geometry::domain::Domain;
 use crate::geometry::features::Features;
 use crate::geometry::patches::Patch;
-use crate::geometry::space::Point;
 
 /// The peaks and layers of some data that can hide between the nodes of a Gauss rule.
 #[derive(Clone, Debug)]
@@ -31,8 +30,8 @@ impl Narrow {
     }
 
     /// The axes along which a box must be halved before about 8 nodes an axis see all that is in it.
-    pub fn hides(&self, low: &Point, high: &Point) -> [bool; 3] {
-        let mut axes = [false; 3];
+    pub fn hides(&self, low: &[f64], high: &[f64]) -> Vec<bool> {
+        let mut axes = vec![false; low.len()];
         if !self.probe.kinds.is_empty() {
             let patch = Patch::block(&low[..self.dim], &high[..self.dim]);
             let mut search = Search::new(&self.probe, 0);

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::decay::{Decay, shrinkage};
+use super::decay::{Decay, Signs, shrinkage};
 use super::discrete::Discrete;
+use super::element::Element;
 use super::functional::{Functional, Quantity};
 use super::materials::Materials;
 use super::nested::Weighted;
@@ -31,8 +32,7 @@ impl Assessor<'_> {
         let (space, goals) = (self.discrete.space, &self.discrete.form.goals);
         let decays = self.decays();
         let left = |element: usize, k: usize| {
-            SAFETY * decays[element][k].factor * decays[element][k].indicator
-                + self.weighted[k].quadrature[element]
+            SAFETY * decays[element][k].left() + self.weighted[k].quadrature[element]
         };
         let bars: Vec<f64> =
             (0..self.weighted.len()).map(|k| space.own().map(|element| left(element, k)).sum()).collect();
@@ -54,23 +54,25 @@ impl Assessor<'_> {
                 self.weighted[k].unrest.get(i).unwrap_or(&[0.0; AXES]).map(|share| share * bars[k])
             };
             let part = |k: usize| left(i, k) + unrest(k).iter().sum::<f64>();
-            let mut leaning = [0.0; AXES];
+            let (mut leaning, mut outlook) = ([0.0; AXES], 0.0);
             for (weights, goal) in weights.iter().zip(&assessments) {
                 for &(k, weight) in weights {
-                    let share = (weight / goal.estimate.scale).abs();
+                    let share = Some((weight / goal.estimate.scale).abs())
+                        .filter(|share| share.is_finite())
+                        .unwrap_or(0.0);
                     // Halving any axis may mend a rule.
                     let along = |axis: usize| {
                         decays[i][k].factor * self.weighted[k].leanings[i][axis]
                             + self.weighted[k].quadrature[i]
                             + unrest(k)[axis]
                     };
-                    (0..space.basis.axes)
-                        .filter(|_| share.is_finite())
-                        .for_each(|axis| leaning[axis] += share * along(axis));
+                    (0..space.axes).for_each(|axis| leaning[axis] += share * along(axis));
+                    outlook += share * self.weighted[k].fall(i) * (0..space.axes).map(along).sum::<f64>();
                 }
             }
             Piece {
                 frame: element.frame,
+                degree: element.basis.degree,
                 coefficients: functions
                     .concat()
                     .chunks(element.len())
@@ -85,10 +87,11 @@ impl Assessor<'_> {
                     .map(|weights| weights.iter().map(|&(k, weight)| weight.abs() * part(k)).sum())
                     .collect(),
                 leaning,
+                fall: (outlook / leaning.iter().sum::<f64>()).min(1.0),
             }
         };
         Pieces {
-            basis: space.basis.clone(),
+            basis: self.earlier.basis.up_to(space.elements.iter().map(|e| e.basis.degree).max().unwrap_or(0)),
             tree: self.partition.tree().clone(),
             pieces: space.own().map(|i| (space.elements[i].node, piece(i))).collect(),
             numbers: self.state[space.unknowns()..].into(),
@@ -107,30 +110,36 @@ impl Assessor<'_> {
     /// For each element and quantity.
     fn decays(&self) -> Vec<Vec<Decay>> {
         let space = self.discrete.space;
-        let ancestor = |node: usize| {
-            std::iter::successors(Some(node), |&node| self.partition.tree().parent(node))
-                .find(|node| self.earlier.pieces.contains_key(node))
-        };
+        let ancestor = |node: usize| self.earlier.ancestor(self.partition.tree(), node);
         let mut families: BTreeMap<Option<usize>, Vec<usize>> = BTreeMap::new();
         space.own().for_each(|i| families.entry(ancestor(space.elements[i].node)).or_default().push(i));
+        let corners = self.partition.corners();
         let mut decays = vec![Vec::new(); space.elements.len()];
         for (ancestor, members) in families {
             for (k, weighted) in self.weighted.iter().enumerate() {
                 let family: Vec<f64> = members.iter().map(|&i| weighted.indicator(i)).collect();
                 for (&i, &indicator) in members.iter().zip(&family) {
-                    let (node, contrast) = (space.elements[i].node, self.materials.contrasts[i]);
+                    let (Element { node, basis, .. }, contrast) =
+                        (&*space.elements[i], self.materials.contrasts[i]);
+                    let signs = Signs {
+                        indicator,
+                        fall: weighted.fall(i),
+                        corner: corners[node],
+                        contrast,
+                        degree: basis.degree,
+                    };
                     decays[i].push(match ancestor.map(|ancestor| &self.earlier.pieces[&ancestor]) {
-                        None => Decay::first(indicator, contrast),
-                        Some(same) if ancestor == Some(node) => Decay { indicator, ..same.decays[k] },
+                        None => Decay::first(signs),
+                        Some(same) if ancestor == Some(*node) && same.degree == basis.degree => {
+                            same.decays[k].kept(signs)
+                        }
                         Some(parent) => {
-                            let shrinkage = shrinkage(&self.widths(node), &parent.widths);
-                            parent.decays[k].child(
-                                indicator,
-                                &family,
-                                shrinkage,
-                                contrast,
-                                space.basis.degree,
-                            )
+                            let in_size = if ancestor == Some(*node) {
+                                1.0
+                            } else {
+                                shrinkage(&self.widths(*node), &parent.widths)
+                            };
+                            parent.decays[k].child(signs, &family, in_size, parent.degree)
                         }
                     });
                 }
@@ -177,7 +186,10 @@ impl Assessor<'_> {
         let agrees = weights.iter().all(|&(k, _)| self.weighted[k].unrest.is_empty());
         let bar = if stretch.is_some() && agrees && bar.is_finite() { bar } else { f64::MAX };
         let network_value = if smaller.is_finite() { smaller } else { value };
-        let scale = total(&|k| self.scale(goal, &self.weighted[k]));
+        let scale = match total(&|k| self.scale(goal, &self.weighted[k])) {
+            0.0 => total(&|k| self.weighted[k].modulus),
+            scale => scale,
+        };
         Assessment {
             estimate: GoalEstimate { network_value, eta: value - network_value, bar, scale },
             tentative_bar,

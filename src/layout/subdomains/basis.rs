@@ -1,15 +1,19 @@
 //! The functions of one subdomain: products of Legendre polynomials, in a frame that fits it.
 
+use std::collections::HashMap;
+use std::sync::Arc;
+
 use faer::Mat;
 
-use crate::partition::{AXES, Bounds, Rule, Site, dot};
+use super::frame::Frame;
+use crate::partition::{AXES, Region, Site};
 
 /// The smaller network lacks this many degrees. Symmetry can make every other degree vanish.
 pub const DEGREES_APART: usize = 2;
-pub const MOST_DEGREE: usize = 16;
-/// A subdomain whose points' correlation matrix has a smaller determinant lies aslant in its box, and fills
-/// too little of it to tell the box's polynomials apart.
-const ASLANT: f64 = 0.3;
+/// The smaller network must hold a parabola, or its difference from the full one tells little.
+pub const LEAST_DEGREE: usize = 2 + DEGREES_APART;
+/// For one to four axes. Beyond it, halving a subdomain is cheaper than its dense block.
+pub const MOST_DEGREE: [usize; AXES] = [16, 14, 9, 7];
 
 /// The polynomials up to a total degree, the lowest first.
 #[derive(Clone, Debug)]
@@ -18,50 +22,114 @@ pub struct Basis {
     pub axes: usize,
     /// The last axis, which is time, has that degree all to itself. Waves are stable only so.
     pub is_product: bool,
-    pub powers: Vec<[usize; AXES]>,
-}
-
-/// The map ξ = `matrix` (x − `centre`), which takes a subdomain into about [−1, 1]ⁿ.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Frame {
-    pub centre: Site,
-    pub matrix: [Site; AXES],
+    /// Up to the most degree.
+    all_powers: Arc<[[usize; AXES]]>,
+    /// For each axis and function, its factor without that axis, counted among those factors.
+    all_factors: Arc<[Vec<usize>]>,
+    len: usize,
 }
 
 impl Basis {
     pub fn new(axes: usize, degree: usize, is_product: bool) -> Self {
-        let digits = |code: usize| std::array::from_fn(|i| code / (degree + 1).pow(i as u32) % (degree + 1));
-        let mut powers: Vec<[usize; AXES]> = (0..(degree + 1).pow(axes as u32)).map(digits).collect();
-        let empty = Self { degree, axes, is_product, powers: Vec::new() };
-        powers.retain(|powers| empty.degree_of(powers) <= degree);
+        let radix = MOST_DEGREE[axes - 1] + 1;
+        let digits = |code: usize| std::array::from_fn(|i| code / radix.pow(i as u32) % radix);
+        let mut powers: Vec<[usize; AXES]> = (0..radix.pow(axes as u32)).map(digits).collect();
+        let empty = Self {
+            degree,
+            axes,
+            is_product,
+            all_powers: Arc::default(),
+            all_factors: Arc::default(),
+            len: 0,
+        };
+        powers.retain(|powers| empty.degree_of(powers) < radix);
         powers.sort_by_key(|powers| empty.degree_of(powers));
-        Self { powers, ..empty }
+        let factors = |axis: usize| {
+            let places: HashMap<_, _> = powers.iter().filter(|powers| powers[axis] == 0).zip(0..).collect();
+            let place = |mut powers: [usize; AXES]| {
+                powers[axis] = 0;
+                places[&powers]
+            };
+            powers.iter().copied().map(place).collect()
+        };
+        Self { all_factors: (0..axes).map(factors).collect(), all_powers: powers.into(), ..empty }
+            .up_to(degree)
     }
 
-    pub fn degree_of(&self, powers: &[usize; AXES]) -> usize {
+    /// The functions that two degrees share have the same places in both.
+    pub fn up_to(&self, degree: usize) -> Self {
+        let len = self.all_powers.partition_point(|powers| self.degree_of(powers) <= degree);
+        Self { degree, len, ..self.clone() }
+    }
+
+    /// For each function, its degree along each axis.
+    pub fn powers(&self) -> &[[usize; AXES]] {
+        &self.all_powers[..self.len]
+    }
+
+    fn degree_of(&self, powers: &[usize; AXES]) -> usize {
         let apart = if self.is_product { powers[self.axes - 1] } else { 0 };
         apart.max(powers.iter().sum::<usize>() - apart)
     }
 
     pub fn len(&self) -> usize {
-        self.powers.len()
+        self.len
+    }
+
+    /// By how much a function's degree is below the highest.
+    pub fn depth(&self, function: usize) -> usize {
+        self.degree - self.degree_of(&self.all_powers[function])
     }
 
     /// Whether the smaller network has this function too.
     pub fn is_low(&self, function: usize) -> bool {
-        self.degree_of(&self.powers[function]) + DEGREES_APART <= self.degree
+        self.depth(function) >= DEGREES_APART
+    }
+
+    /// A function as one of a section across an axis, and a degree along it.
+    pub fn part(&self, function: usize, axis: Option<usize>) -> (usize, usize) {
+        axis.map_or((function, 0), |axis| (self.all_factors[axis][function], self.all_powers[function][axis]))
+    }
+
+    /// The last axis that passes a test, if there are enough functions for a prism's shorter sums to pay.
+    pub fn lengthwise(&self, is_prism: impl Fn(usize) -> bool) -> Option<usize> {
+        (0..self.axes)
+            .rfind(|&axis| is_prism(axis))
+            .filter(|_| self.axes > super::decay::knob("PRISM", 2.0) as usize || self.is_product)
+    }
+
+    /// Gauss nodes along an axis, which integrate the product of two functions exactly. Where one more is
+    /// cheap, it helps with the data.
+    pub fn nodes(&self, region: &Region) -> usize {
+        self.degree + 1 + usize::from(self.axes < 3 || !region.is_box())
     }
 
     /// A column for each function: its values at the points, and then, if there are more `channels`, its
     /// derivative along each axis. On a box the functions are orthogonal, with a mean square of 1.
     pub fn table(&self, frame: &Frame, x: &[Site], channels: usize) -> Mat<f64> {
+        self.section(frame, None, x, channels)
+    }
+
+    /// By point and degree, the values of the factors along an axis, and their derivatives.
+    pub fn line(&self, frame: &Frame, axis: usize, x: impl Iterator<Item = f64>) -> [Mat<f64>; 2] {
+        let stretch = frame.matrix[axis][axis];
+        let line = Legendre::new(self.degree, x.map(|x| stretch * (x - frame.centre[axis])));
+        [(false, 1.0), (true, stretch)].map(|(derived, factor)| {
+            Mat::from_fn(line.points, self.degree + 1, |i, degree| factor * line.get(degree, derived)[i])
+        })
+    }
+
+    /// As [`Self::table`], for the functions that are constant along an axis.
+    pub fn section(&self, frame: &Frame, axis: Option<usize>, x: &[Site], channels: usize) -> Mat<f64> {
         let (n, axes) = (x.len(), self.axes);
+        let powers: Vec<_> =
+            self.powers().iter().filter(|powers| axis.is_none_or(|axis| powers[axis] == 0)).collect();
         let lines: Vec<Legendre> = (0..axes)
             .map(|axis| Legendre::new(self.degree, x.iter().map(|x| frame.along(axis, x))))
             .collect();
-        let mut table = Mat::zeros(channels * n, self.len());
+        let mut table = Mat::zeros(channels * n, powers.len());
         let mut product = vec![0.0; n];
-        for (function, powers) in self.powers.iter().enumerate() {
+        for (function, powers) in powers.iter().enumerate() {
             let column = table.col_as_slice_mut(function);
             let multiply = |into: &mut [f64], derived: Option<usize>| {
                 into.copy_from_slice(lines[0].get(powers[0], derived == Some(0)));
@@ -115,64 +183,5 @@ impl Legendre {
 
     fn get(&self, degree: usize, derived: bool) -> &[f64] {
         &(if derived { &self.slopes } else { &self.values })[degree * self.points..][..self.points]
-    }
-}
-
-impl Frame {
-    pub fn of_box(bounds: &Bounds) -> Self {
-        let entry =
-            |i: usize, j: usize| if i == j && bounds.width(i) > 0.0 { 2.0 / bounds.width(i) } else { 0.0 };
-        Self {
-            centre: bounds.centre(),
-            matrix: std::array::from_fn(|i| std::array::from_fn(|j| entry(i, j))),
-        }
-    }
-
-    /// For a subdomain with walls: its box, sheared where it lies aslant in that.
-    pub fn fitted(hull: &Bounds, rule: &Rule) -> Self {
-        let mut axes: Vec<usize> = hull.axes().collect();
-        axes.sort_by(|&a, &b| hull.width(b).total_cmp(&hull.width(a)));
-        let (upright, measure) = (Self::of_box(hull), rule.measure());
-        let centred = |frame: &Self, axis: usize| {
-            let xi: Vec<f64> = rule.x.iter().map(|x| frame.along(axis, x)).collect();
-            let mean = dot(&xi, &rule.weight) / measure;
-            xi.iter().zip(&rule.weight).map(|(xi, w)| (xi - mean) * w.sqrt()).collect::<Vec<_>>()
-        };
-        let (mut sheared, mut determinant) = (upright, 1.0);
-        for (k, &axis) in axes.iter().enumerate() {
-            let before = centred(&sheared, axis);
-            for &earlier in &axes[..k] {
-                let other = centred(&sheared, earlier);
-                let (share, row) = (dot(&before, &other) / dot(&other, &other), sheared.matrix[earlier]);
-                sheared.matrix[axis].iter_mut().zip(row).for_each(|(entry, other)| *entry -= share * other);
-            }
-            let after = centred(&sheared, axis);
-            determinant *= dot(&after, &after) / dot(&before, &before);
-        }
-        if determinant < ASLANT { sheared.stretched(&axes, rule) } else { upright }
-    }
-
-    /// So that the points span [−1, 1] along each axis. Each row holds only the axes before it and its own.
-    fn stretched(mut self, axes: &[usize], rule: &Rule) -> Self {
-        for &axis in axes {
-            let xi = || rule.x.iter().map(|x| self.along(axis, x));
-            let (low, high) = (xi().fold(f64::MAX, f64::min), xi().fold(f64::MIN, f64::max));
-            self.centre[axis] += low.midpoint(high) / self.matrix[axis][axis];
-            self.matrix[axis] = self.matrix[axis].map(|entry| entry * 2.0 / (high - low));
-        }
-        self
-    }
-
-    fn along(&self, axis: usize, x: &Site) -> f64 {
-        (0..AXES).map(|i| self.matrix[axis][i] * (x[i] - self.centre[i])).sum()
-    }
-
-    pub fn is_upright(&self) -> bool {
-        (0..AXES).all(|i| (0..AXES).all(|j| i == j || self.matrix[i][j] == 0.0))
-    }
-
-    /// The inverse of half the subdomain's width in a direction.
-    pub fn steepness(&self, normal: &Site) -> f64 {
-        self.matrix.iter().map(|row| dot(row, normal).powi(2)).sum::<f64>().sqrt()
     }
 }

@@ -22,6 +22,14 @@ impl Column {
         matches!(self, Self::Constant(0.0))
     }
 
+    /// Whether all later runs of so many values equal the first.
+    pub fn repeats(&self, period: usize) -> bool {
+        match self {
+            Self::Constant(_) => true,
+            Self::Varying(values) => values.iter().skip(period).eq(&values[..values.len() - period]),
+        }
+    }
+
     /// Each value times its point's weight.
     pub fn weighted(&self, weights: &[f64]) -> Vec<f64> {
         weights.iter().enumerate().map(|(i, weight)| weight * self.at(i)).collect()

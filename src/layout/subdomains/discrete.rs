@@ -4,7 +4,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 
-use super::element::nodes;
 use super::form::{Form, Place};
 use super::functional::Quantity;
 use super::jacobian::Jacobian;
@@ -16,7 +15,7 @@ use crate::partition::dot;
 /// Patches whose sums are held at a time, before they are added up in a fixed order.
 const BATCH: usize = 256;
 /// The check of a rule has this many more nodes along each axis.
-const MORE_NODES: usize = 3;
+const MORE_NODES: usize = 2;
 
 #[derive(Clone, Copy)]
 pub struct Discrete<'a> {
@@ -164,7 +163,7 @@ impl Discrete<'_> {
         };
         let responses: Vec<Vec<f64>> = adjoints.iter().map(response).collect();
         let of_patch = |patch: &Patch| {
-            let finer = patch.region.rule(nodes(&self.space.basis) + MORE_NODES);
+            let finer = self.space.rule(&patch.region, &patch.elements, MORE_NODES);
             let [coarse, fine] = [&*patch.rule, &finer]
                 .map(|rule| Local::new(self.space, self.kernel(patch), patch, rule).integrate(state, false));
             let change = |((_, adjoint), response): (&(Quantity, Vec<f64>), &Vec<f64>)| {

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, MatRef, Par};
 
-use super::basis::{Basis, Frame};
-use crate::partition::{Partition, Region, Rule, Site, dot, norm};
+use super::basis::{Basis, DEGREES_APART};
+use super::frame::Frame;
+use crate::partition::{Partition, Prism, Region, Rule, Site, dot, norm};
 
 /// A polynomial that the lower ones give to this relative mean square is left out: the rest is round-off.
 const DEPENDENT: f64 = 1e-13;
@@ -19,21 +20,19 @@ pub struct Element {
     pub node: usize,
     pub region: Region,
     pub frame: Frame,
-    pub rule: Arc<Rule>,
+    pub basis: Basis,
+    pub rule: Arc<Prism>,
     pub measure: f64,
     /// Which of the basis' functions it has.
     pub functions: Vec<usize>,
     /// Makes them orthogonal where there are walls: a column of the basis' coefficients for each.
     mix: Option<Mat<f64>>,
+    /// The same for those of its rule's section.
+    section_mix: Option<Mat<f64>>,
     /// Bounds a gradient's square on the faces by that inside.
     trace_constant: f64,
     /// The value of each of the form's switches.
     pub switches: Vec<f64>,
-}
-
-/// Gauss nodes along an axis, which integrate the product of two functions exactly.
-pub fn nodes(basis: &Basis) -> usize {
-    basis.degree + 2
 }
 
 /// aᵀ b
@@ -49,27 +48,60 @@ pub fn product(a: MatRef<f64>, b: MatRef<f64>) -> Mat<f64> {
 }
 
 impl Element {
-    pub fn new(partition: &Partition, node: usize, basis: &Basis, switches: Vec<f64>) -> Self {
+    pub fn new(partition: &Partition, node: usize, basis: Basis, switches: Vec<f64>) -> Self {
         let cell = &partition.cells()[&node];
-        let rule = cell.region.rule(nodes(basis));
+        let axis = basis.lengthwise(|axis| cell.region.is_prism(axis));
+        let rule = Prism::new(&cell.region, axis, basis.nodes(&cell.region));
         let mut element = Self {
             node,
             region: cell.region.clone(),
             frame: Frame::of_box(&cell.hull),
-            measure: rule.measure(),
+            measure: rule.section.measure() * rule.length(),
             rule: rule.into(),
             functions: (0..basis.len()).collect(),
             mix: None,
+            section_mix: None,
             trace_constant: (basis.degree * (basis.degree + 1)) as f64 / 2.0,
+            basis,
             switches,
         };
         if !cell.region.is_box() {
-            element.frame = Frame::fitted(&cell.hull, &element.rule);
-            let (functions, mix) = orthonormal(&element.gram(basis, &element.rule));
-            (element.functions, element.mix) = (functions, Some(mix));
-            element.trace_constant = element.measure_trace_constant(partition, basis);
+            let whole = cell.region.bounds;
+            let hull = axis.map_or(cell.hull, |axis| cell.hull.with(axis, whole.low[axis], whole.high[axis]));
+            element.frame = Frame::fitted(&hull, &element.rule);
+            element.orthogonalise();
+            let between_ends = if axis.is_some() { element.trace_constant } else { 0.0 };
+            element.trace_constant = element.measure_trace_constant(partition).max(between_ends);
         }
         element
+    }
+
+    /// The factors along the line are orthogonal already.
+    fn orthogonalise(&mut self) {
+        let (kept, mix) = orthonormal(&self.gram(&self.rule.section));
+        let part = |function: usize| self.basis.part(function, self.rule.axis);
+        self.functions.retain(|&function| kept.binary_search(&part(function).0).is_ok());
+        let own = self.parts(self.rule.axis);
+        let entry = |i: usize, j: usize| if part(i).1 == own[j].1 { mix[(part(i).0, own[j].0)] } else { 0.0 };
+        self.mix = Some(Mat::from_fn(self.basis.len(), own.len(), entry));
+        self.section_mix = Some(mix);
+    }
+
+    /// Whether its functions are products of one along an axis, and one across it.
+    pub fn is_prism(&self, axis: usize) -> bool {
+        self.region.is_box() || self.rule.axis == Some(axis)
+    }
+
+    /// For the whole, or for its section across such an axis.
+    pub fn mix(&self, axis: Option<usize>) -> Option<&Mat<f64>> {
+        if axis.is_some() { &self.section_mix } else { &self.mix }.as_ref()
+    }
+
+    /// As [`Basis::part`] for each of its own functions, among those.
+    pub fn parts(&self, axis: Option<usize>) -> Vec<(usize, usize)> {
+        let parts = self.functions.iter().map(|&function| self.basis.part(function, axis));
+        let kept: Vec<usize> = parts.clone().filter(|part| part.1 == 0).map(|part| part.0).collect();
+        parts.map(|(across, along)| (kept.partition_point(|&other| other < across), along)).collect()
     }
 
     pub fn len(&self) -> usize {
@@ -77,17 +109,33 @@ impl Element {
     }
 
     /// As [`Basis::table`], for its own functions.
-    pub fn table(&self, basis: &Basis, x: &[Site], channels: usize) -> Mat<f64> {
-        let table = basis.table(&self.frame, x, channels);
-        self.mix.as_ref().map(|mix| product(table.as_ref(), mix.as_ref())).unwrap_or(table)
+    pub fn table(&self, x: &[Site], channels: usize) -> Mat<f64> {
+        self.section(None, x, channels)
+    }
+
+    fn section(&self, axis: Option<usize>, x: &[Site], channels: usize) -> Mat<f64> {
+        let table = self.basis.section(&self.frame, axis, x, channels);
+        self.mix(axis).map(|mix| product(table.as_ref(), mix.as_ref())).unwrap_or(table)
     }
 
     /// The coefficients in the basis of the function with these coefficients of its own.
     pub fn in_basis(&self, coefficients: &[f64]) -> Vec<f64> {
         let Some(mix) = &self.mix else { return coefficients.into() };
-        (0..mix.nrows())
-            .map(|i| coefficients.iter().enumerate().map(|(j, c)| mix[(i, j)] * c).sum())
-            .collect()
+        let mut sums = vec![0.0; mix.nrows()];
+        for (j, c) in coefficients.iter().enumerate() {
+            sums.iter_mut().zip(mix.col_as_slice(j)).for_each(|(sum, share)| *sum += c * share);
+        }
+        sums
+    }
+
+    /// By what factor a function's coefficients fall from the degrees below to those that the smaller network lacks.
+    pub fn fall(&self, coefficients: &[f64]) -> f64 {
+        let square = |band: usize| -> f64 {
+            let is_in_band =
+                |(_, function): &(&f64, &usize)| self.basis.depth(**function) / DEGREES_APART == band;
+            coefficients.iter().zip(&self.functions).filter(is_in_band).map(|(c, _)| c * c).sum()
+        };
+        (square(0) / square(1)).sqrt().min(1.0)
     }
 
     /// What turns a misfit of the value on a face into one of the normal derivative.
@@ -95,9 +143,9 @@ impl Element {
         PENALTY_MARGIN * self.trace_constant * self.frame.steepness(normal)
     }
 
-    /// The integrals of the products of its functions by a rule, over its own measure.
-    fn gram(&self, basis: &Basis, rule: &Rule) -> Mat<f64> {
-        let (mut table, measure) = (self.table(basis, &rule.x, 1), self.measure);
+    /// The integrals of the products of its section's functions by a rule, over the section's measure.
+    fn gram(&self, rule: &Rule) -> Mat<f64> {
+        let (mut table, measure) = (self.section(self.rule.axis, &rule.x, 1), self.rule.section.measure());
         let roots: Vec<f64> = rule.weight.iter().map(|weight| (weight / measure).sqrt()).collect();
         for j in 0..table.ncols() {
             table.col_as_slice_mut(j).iter_mut().zip(&roots).for_each(|(value, root)| *value *= root);
@@ -105,18 +153,19 @@ impl Element {
         inner_products(table.as_ref(), table.as_ref())
     }
 
-    fn measure_trace_constant(&self, partition: &Partition, basis: &Basis) -> f64 {
-        let mut faces = Rule::default();
-        for (region, cut) in partition.faces_of(self.node) {
-            let rule = region.rule(basis.degree);
-            for (x, weight) in rule.x.iter().zip(rule.weight) {
-                let normal = cut.normal(x);
-                // Nothing diffuses across a face in time.
-                faces.push(*x, weight * norm(&normal[..partition.dim]) / self.frame.steepness(&normal));
+    fn measure_trace_constant(&self, partition: &Partition) -> f64 {
+        let (mut faces, axis) = (Rule::default(), self.rule.axis);
+        for (region, cut) in
+            partition.faces_of(self.node).filter(|(_, cut)| axis.is_none_or(|a| !cut.varies(a)))
+        {
+            let rule = Prism::new(region, axis, self.basis.degree);
+            let share = rule.length() / self.rule.length();
+            for (x, weight) in rule.section.x.iter().zip(rule.section.weight) {
+                faces.push(*x, share * weight / self.frame.steepness(&cut.normal(x)));
             }
         }
-        let is_derivative = |&&function: &&usize| basis.degree_of(&basis.powers[function]) < basis.degree;
-        let (gram, count) = (self.gram(basis, &faces), self.functions.iter().filter(is_derivative).count());
+        let is_derivative = |&&f: &&usize| self.basis.depth(f) > 0 && self.basis.part(f, axis).1 == 0;
+        let (gram, count) = (self.gram(&faces), self.functions.iter().filter(is_derivative).count());
         let mut vector: Vec<f64> = (0..count).map(|i| (1.0 + i as f64).sin()).collect();
         for _ in 0..POWER_STEPS {
             let length = norm(&vector);

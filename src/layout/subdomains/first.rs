@@ -2,13 +2,18 @@
 
 use super::basis::Basis;
 use super::form::{Form, interior_data};
-use crate::expr::{Expr, Field};
-use crate::geometry::{Narrow, Point};
+use crate::expr::{Expr, Field, Var};
+use crate::geometry::{Domain, Narrow, Shape};
 use crate::partition::{Partition, Plan, point, site};
 use crate::problem::{Balance, Problem, Term};
 
-/// For one to four axes: the most subdomains. Their blocks then take about a gigabyte.
-pub const MOST_SUBDOMAINS: [usize; 4] = [20_000, 20_000, 12_000, 3_000];
+/// Slabs of time are solved one by one, so there may be more. Beyond this, their rules alone fill a gigabyte,
+/// or their factorisation would not fit.
+pub fn most_subdomains(problem: &Problem) -> usize {
+    let by_dimension =
+        if problem.system.time.is_some() { [60_000, 20_000, 3_000] } else { [20_000, 20_000, 5_000] };
+    by_dimension[problem.dim() - 1]
+}
 
 pub fn basis(problem: &Problem, axes: usize, tolerance: f64) -> Basis {
     // In a wave's balance the flux is one field's, and the rate another's.
@@ -28,7 +33,7 @@ pub fn basis(problem: &Problem, axes: usize, tolerance: f64) -> Basis {
     )
 }
 
-/// Higher degrees pay as the tolerance tightens, and cost more with each axis.
+/// To start with. Higher degrees pay as the tolerance tightens, and cost more with each axis.
 fn degree(axes: usize, tolerance: f64) -> usize {
     if let Ok(degree) = std::env::var("DEGREE") {
         return degree.parse().unwrap();
@@ -38,7 +43,7 @@ fn degree(axes: usize, tolerance: f64) -> usize {
         1 => (4.0 + digits, 6.0, 14.0),
         2 => (2.5 + 0.7 * digits, 4.0, 10.0),
         3 => (3.4 + 0.6 * digits, 5.0, 7.0),
-        _ => (2.0 + 0.5 * digits, 4.0, 5.0),
+        _ => (3.4 + 0.6 * digits, 5.0, 6.0),
     };
     degree.round().clamp(least, most) as usize
 }
@@ -53,23 +58,27 @@ pub fn plan<'a>(problem: &'a Problem, form: &Form) -> Plan<'a> {
         }
     }
     let sources = system.balances.iter().flat_map(|balance| &balance.poles).map(|(at, _)| point(&site(at)));
-    let poles: Vec<Point> = seams[0].poles.iter().copied().chain(sources).collect();
-    Plan { domain, facets, poles, periodic: system.periodic.clone(), instants: problem.instants() }
+    let (poles, periodic) = (seams[0].poles.clone(), system.periodic.clone());
+    Plan { domain, facets, poles, sources: sources.collect(), periodic, instants: problem.instants() }
 }
 
 /// `None` where it would have more than the most subdomains.
 pub fn partition(problem: &Problem, form: &Form) -> Option<Partition> {
-    let (plan, narrow) = (plan(problem, form), Narrow::new(&problem.domain, &data(problem)));
-    let most = MOST_SUBDOMAINS[problem.dim() + usize::from(problem.system.time.is_some()) - 1];
+    let (plan, (narrow, unit)) = (plan(problem, form), narrow(problem)?);
+    let most = most_subdomains(problem);
     let mut partition = Partition::new(&plan, most)?;
     // No indicator would find a peak that falls between the Gauss nodes.
     let mut pending = partition.nodes();
     while let Some(node) = pending.pop() {
         let bounds = partition.cells()[&node].region.bounds;
-        let hidden = narrow.hides(&point(&bounds.low), &point(&bounds.high));
-        let axes = (0..partition.dim).filter(|&axis| hidden[axis]);
+        let [low, high] = [bounds.low, bounds.high].map(|mut x| {
+            x[partition.dim] /= unit;
+            x
+        });
+        let hidden = narrow.hides(&low, &high);
+        let axes = (0..partition.axes).filter(|&axis| hidden[axis]);
         let halves = axes
-            .max_by(|&a, &b| bounds.width(a).total_cmp(&bounds.width(b)))
+            .max_by(|&a, &b| (high[a] - low[a]).total_cmp(&(high[b] - low[b])))
             .map(|axis| partition.halve(node, axis));
         pending.extend(halves.filter(|halves| halves.len() > 1).unwrap_or_default());
         if partition.cells().len() > most {
@@ -77,6 +86,18 @@ pub fn partition(problem: &Problem, form: &Form) -> Option<Partition> {
         }
     }
     Some(partition)
+}
+
+/// The narrow features of the data, and their unit of time, in which the span is as long as the domain.
+fn narrow(problem: &Problem) -> Option<(Narrow, f64)> {
+    let (domain, data) = (&problem.domain, data(problem));
+    let Some(time) = &problem.system.time else { return Some((Narrow::new(domain, &data), 1.0)) };
+    let ((low, high), t) = (domain.bounds(), Var::X(domain.dim()));
+    let unit = (time.span[1] - time.span[0]) / (high[0] - low[0]);
+    let [low, high] = [(low, time.span[0]), (high, time.span[1])].map(|(x, t)| [x, &[t / unit]].concat());
+    let in_unit = |expr: &Expr| expr.substitute(|var| (var == t).then(|| Expr::from(t) * unit));
+    let whole = Domain::new(Shape::Box { low, high }, &[]).ok()?;
+    Some((Narrow::new(&whole, &data.iter().map(in_unit).collect::<Vec<_>>()), unit))
 }
 
 /// Every expression that is integrated.

@@ -171,10 +171,12 @@ impl Builder<'_> {
     }
 
     fn add_balances(&mut self, sides: &[Side; 2], boundaries: &[Boundary]) {
-        let (system, dim) = (&self.problem.system, self.problem.dim());
+        let system = &self.problem.system;
         self.add(Place::Cells, None, sides[0].volume());
         self.add(Place::Faces, None, across_space(sides));
-        for (part, boundary) in boundaries.iter().enumerate() {
+        for (part, boundary) in
+            boundaries.iter().enumerate().filter(|(part, _)| !system.joined.contains(part))
+        {
             self.add(Place::Part(part), None, boundary.integrands());
         }
         for (field, balance) in system.balances.iter().enumerate() {
@@ -192,10 +194,10 @@ impl Builder<'_> {
                 self.add(Place::Point(site(at)), None, vec![(test, level * *weight)]);
             }
             let earlier: Vec<_> = sides[0].fields().map(|field| Some(sides[0].value(field))).collect();
-            self.add(Place::Steps, None, across_time(&sides[1], &earlier, dim));
+            self.add(Place::Steps, None, across_time(&sides[1], &earlier));
             let start: Vec<_> =
                 time.start.iter().map(|value| Some(self.inside(value.as_ref()?, 0))).collect();
-            self.add(Place::Cells, Some([time.span[0]; 2]), across_time(&sides[0], &start, dim));
+            self.add(Place::Cells, Some([time.span[0]; 2]), across_time(&sides[0], &start));
         }
     }
 

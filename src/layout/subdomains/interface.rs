@@ -22,7 +22,10 @@ pub fn across_space(sides: &[Side; 2]) -> Vec<(Target, Expr)> {
             [0, 1].map(|side| &weights[field][side] * sides[side].penalised_flux(field, &misfits[side]));
         first
             - second
-            - (upwinding(sides, field, &weights[field]) + constraint_penalty(sides, field)) * &jumps[field]
+            - (upwinding(sides, field, &weights[field])
+                + constraint_penalty(sides, field)
+                + wave_penalty(&sides[0], field))
+                * &jumps[field]
     };
     let fluxes: Vec<Expr> = fields.clone().map(flux).collect();
     let opposite: Vec<Expr> = fluxes.iter().map(|flux| -flux).collect();
@@ -30,11 +33,10 @@ pub fn across_space(sides: &[Side; 2]) -> Vec<(Target, Expr)> {
 }
 
 /// Across time, where the later side alone answers for the jump from the `earlier` values.
-pub fn across_time(later: &Side, earlier: &[Option<Expr>], time_axis: usize) -> Vec<(Target, Expr)> {
+pub fn across_time(later: &Side, earlier: &[Option<Expr>]) -> Vec<(Target, Expr)> {
     let integrand = |balance: usize| {
         let of_field = |(field, before): (usize, &Option<Expr>)| {
-            let inertia = later.source(balance).partial(later.var(field, 1 + time_axis));
-            Some(inertia * (later.value(field) - before.as_ref()?))
+            Some(later.inertia(balance, field) * (later.value(field) - before.as_ref()?))
         };
         earlier.iter().enumerate().filter_map(of_field).sum()
     };
@@ -60,6 +62,18 @@ fn upwinding(sides: &[Side; 2], field: usize, weights: &[Expr; 2]) -> Expr {
     of_side(0) + of_side(1)
 }
 
+/// Two fields that carry each other make a wave, whose upwind value this penalty gives.
+fn wave_penalty(side: &Side, field: usize) -> Expr {
+    let is_carried =
+        |&field: &usize| side.diffusion(field, field).is_zero() && !side.inertia(field, field).is_zero();
+    let others = side.fields().filter(|other| *other != field && is_carried(other) && is_carried(&field));
+    let square = |other| {
+        side.speed(field, other) * side.speed(other, field) * side.inertia(field, field)
+            / side.inertia(other, other)
+    };
+    others.map(square).sum::<Expr>().apply(Unary::Abs).apply(Unary::Sqrt) / 2.0
+}
+
 /// A field that does not diffuse, such as a pressure, has its jumps held down by what eliminating the fields
 /// that it drives would give. It may then have the same degree as they.
 fn constraint_penalty(sides: &[Side; 2], field: usize) -> Expr {
@@ -67,10 +81,11 @@ fn constraint_penalty(sides: &[Side; 2], field: usize) -> Expr {
     if !side.diffusion(field, field).is_zero() {
         return 0.0.into();
     }
-    let speed = |balance, field| side.speeds(balance, field).into_iter().sum::<Expr>();
+
     let diffusing = side.fields().filter(|&other| !side.diffusion(other, other).is_zero());
     let through = |other| {
-        speed(field, other) * speed(other, field) / (stiffness(side, other) + stiffness(&sides[1], other))
+        side.speed(field, other) * side.speed(other, field)
+            / (stiffness(side, other) + stiffness(&sides[1], other))
     };
     diffusing.map(through).sum::<Expr>() * 4.0
 }

@@ -15,6 +15,8 @@ pub struct Inverse {
     stages: Vec<(Range<usize>, Sparse)>,
     /// For the Jacobian and for its transpose, where there are numbers.
     borders: Vec<Border>,
+    /// The Jacobian is symmetric, but not positive definite.
+    pub is_saddle: bool,
 }
 
 /// What turns a solution without the border into one with it.
@@ -44,8 +46,9 @@ impl Inverse {
             let part = Part { space, jacobian, elements: stage.clone(), is_low, pins: &pins };
             Ok((stage.clone(), Sparse::new(&part, is_symmetric)?))
         };
-        let stages = space.stages.iter().map(factorise);
-        let mut inverse = Self { stages: stages.collect::<Result<_, _>>()?, borders: Vec::new() };
+        let stages: Vec<_> = space.stages.iter().map(factorise).collect::<Result<_, _>>()?;
+        let is_saddle = is_symmetric && !stages.iter().all(|(_, factors)| factors.is_definite());
+        let mut inverse = Self { stages, borders: Vec::new(), is_saddle };
         if !pins.is_empty() {
             inverse.borders =
                 [false, true].map(|transposed| inverse.border(space, jacobian, &pins, transposed)).into();
@@ -57,7 +60,11 @@ impl Inverse {
     pub fn definite(space: &Space, jacobian: &Jacobian) -> Result<Option<Self>, Breakdown> {
         let part = Part { space, jacobian, elements: space.own(), is_low: false, pins: &[] };
         let factors = if jacobian.is_symmetric() { Sparse::definite(&part)? } else { None };
-        Ok(factors.map(|factors| Self { stages: vec![(space.own(), factors)], borders: Vec::new() }))
+        Ok(factors.map(|factors| Self {
+            stages: vec![(space.own(), factors)],
+            borders: Vec::new(),
+            is_saddle: false,
+        }))
     }
 
     /// About as many numbers as it holds.

@@ -6,13 +6,16 @@
 
 mod assess;
 mod basis;
+mod blocks;
 mod boundary;
 mod column;
 mod decay;
 mod discrete;
 mod element;
+mod factors;
 mod first;
 mod form;
+mod frame;
 mod fronts;
 mod functional;
 mod interface;
@@ -29,8 +32,11 @@ mod newton;
 mod order;
 mod passes;
 mod pieces;
+mod refinement;
+mod remedy;
 mod round;
 mod rounds;
+mod shock;
 mod side;
 mod space;
 mod sparse;

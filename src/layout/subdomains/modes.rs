@@ -17,6 +17,8 @@ use crate::partition::{Bounds, dot};
 const EIGENVALUE: Quantity = Quantity::Number(0);
 /// Two modes are rivals if their eigenvalues lie within this many times the sum of their indicators.
 const RIVALRY: f64 = 5.0;
+/// Or within this share of each other, where round-off mixes their modes.
+const INDISTINCT: f64 = 1e-9;
 /// An eigenvalue's tolerance refers to at least this share of the mean gap, as it may be zero.
 const LEAST_SCALE: f64 = 1e-2;
 
@@ -28,7 +30,8 @@ pub fn solve_and_weigh_mode(
 ) -> Result<Weighing, Setback> {
     let spectrum = Spectrum::new(discrete, wanted).map_err(|failure| (failure, None))?;
     let state = normalised(discrete, &spectrum.modes[wanted]);
-    let eigenvalue = weigh(discrete, spectrum, wanted, &state).map_err(|failure| (failure, None))?;
+    let (eigenvalue, is_simple) =
+        weigh(discrete, spectrum, wanted, &state).map_err(|failure| (failure, None))?;
     let terms: Vec<Quantity> =
         quantities.iter().copied().filter(|&quantity| quantity != EIGENVALUE).collect();
     let mut weighing = match terms.is_empty() {
@@ -39,6 +42,10 @@ pub fn solve_and_weigh_mode(
             &terms,
         )?,
     };
+    if !is_simple {
+        // Any mixture of the rivals may be the mode, until finer subdomains set them apart.
+        weighing.quantities.iter_mut().for_each(|term| term.unrest = eigenvalue.leanings.clone());
+    }
     weighing.quantities.extend(quantities.contains(&EIGENVALUE).then_some(eigenvalue));
     Ok(weighing)
 }
@@ -65,7 +72,13 @@ fn normalised(discrete: Discrete, (eigenvalue, mode): &(f64, Vec<f64>)) -> Vec<f
     mode[..unknowns].iter().map(|c| c * factor).chain([*eigenvalue]).collect()
 }
 
-fn weigh(discrete: Discrete, spectrum: Spectrum, wanted: usize, state: &[f64]) -> Result<Weighted, Failure> {
+/// Also tells whether the mode has no rival.
+fn weigh(
+    discrete: Discrete,
+    spectrum: Spectrum,
+    wanted: usize,
+    state: &[f64],
+) -> Result<(Weighted, bool), Failure> {
     let (space, Spectrum { shifted, modes }) = (discrete.space, spectrum);
     let smaller = Inverse::new(space, &shifted.jacobian, 0, true).map_err(Failure::Linear)?;
     let gap = |(_, mode): &(f64, Vec<f64>)| {
@@ -76,13 +89,14 @@ fn weigh(discrete: Discrete, spectrum: Spectrum, wanted: usize, state: &[f64]) -
     let gaps: Vec<Gap> = modes.iter().map(gap).collect();
     let indicator =
         |k: usize| space.own().flat_map(|element| gaps[k].leaning(space, element, &modes[k].1)).sum::<f64>();
-    let is_rival =
-        |&k: &usize| (modes[k].0 - modes[wanted].0).abs() <= RIVALRY * (indicator(k) + indicator(wanted));
+    let reach = |k: usize| RIVALRY * indicator(k) + INDISTINCT * modes[k].0.abs();
+    let is_rival = |&k: &usize| (modes[k].0 - modes[wanted].0).abs() <= reach(k) + reach(wanted);
+    let rivals: Vec<usize> = (0..modes.len()).filter(is_rival).collect();
 
     let (mut weighted, mode) = (Weighted::new(discrete, EIGENVALUE), &modes[wanted].1);
-    for k in (0..modes.len()).filter(is_rival) {
-        weighted.add_indicators(space, &gaps[k], &modes[k].1, 1.0);
-        weighted.add_unrest(space, &gaps[k], &modes[k].1);
+    for &k in &rivals {
+        weighted.add_indicators(space, &gaps[k], [&modes[k].1; 2], 1.0);
+        weighted.add_unrest(space, &gaps[k], &modes[k].1, &|_| true);
     }
     // The state is a multiple of the mode, and the adjoint z has −zᵀ M u = 1.
     let multiple = dot(state, mode) / dot(mode, mode);
@@ -95,5 +109,5 @@ fn weigh(discrete: Discrete, spectrum: Spectrum, wanted: usize, state: &[f64]) -
     }
     let mean_gap = (modes[modes.len() - 1].0 - modes[0].0) / modes.len() as f64;
     let (modulus, eta) = (weighted.modulus.max(LEAST_SCALE * mean_gap), -gaps[wanted].weighted(space, mode));
-    Ok(Weighted { adjoint, modulus, eta, ..weighted })
+    Ok((Weighted { adjoint, modulus, eta, ..weighted }, rivals.len() == 1))
 }

@@ -10,7 +10,7 @@ use super::functional::Quantity;
 use super::inverse::Inverse;
 use super::jacobian::Jacobian;
 use super::space::Space;
-use crate::partition::{AXES, dot};
+use crate::partition::{AXES, dot, norm};
 
 /// Two rules that both miss a singularity can differ by this much less than they err.
 const QUADRATURE_MARGIN: f64 = 4.0;
@@ -39,6 +39,8 @@ pub struct Weighted {
     pub eta: f64,
     /// For each element, the moduli of its terms of η, by the axes along which its functions vary.
     pub leanings: Vec<[f64; AXES]>,
+    /// For each element, what their sum would be with two more degrees, if the coefficients fell on as they do.
+    pub outlooks: Vec<f64>,
     /// For each element, the error of its rules.
     pub quadrature: Vec<f64>,
     /// What no smaller subdomains would mend.
@@ -86,10 +88,13 @@ impl Gap {
         residual.copy_from_slice(&whole);
     }
 
-    /// Relative to the solution.
-    pub fn share(&self, space: &Space, solution: &[f64]) -> f64 {
-        let size = |vector: &[f64]| (0..space.fields).map(|field| space.size(vector, field)).sum::<f64>();
-        size(&self.difference) / size(solution).max(f64::MIN_POSITIVE)
+    /// Its size in each element, relative to the solution's mean size.
+    pub fn shares(&self, space: &Space, solution: &[f64]) -> Vec<f64> {
+        let size = |vector: &[f64], element: usize| -> f64 {
+            (0..space.fields).map(|field| norm(&vector[space.of_field(element, field)])).sum()
+        };
+        let mean: f64 = (0..space.fields).map(|field| space.size(solution, field)).sum();
+        space.own().map(|element| size(&self.difference, element) / mean.max(f64::MIN_POSITIVE)).collect()
     }
 
     /// The signed sum of its residual times a weight.
@@ -105,7 +110,8 @@ impl Gap {
     pub fn leaning(&self, space: &Space, element: usize, weight: &[f64]) -> [f64; AXES] {
         let mut leaning = [0.0; AXES];
         for (i, function) in highest(space, element) {
-            let squares = space.basis.powers[function].map(|degree| (degree * degree) as f64);
+            let squares =
+                space.elements[element].basis.powers()[function].map(|degree| (degree * degree) as f64);
             let share = (self.residual[i] * weight[i]).abs() / squares.iter().sum::<f64>();
             leaning.iter_mut().zip(squares).for_each(|(sum, square)| *sum += share * square);
         }
@@ -115,7 +121,7 @@ impl Gap {
 
 /// The functions that the smaller network lacks.
 fn highest(space: &Space, element: usize) -> impl Iterator<Item = (usize, usize)> {
-    space.functions(element).filter(|&(_, function)| !space.basis.is_low(function))
+    space.functions(element).filter(move |&(_, function)| !space.elements[element].basis.is_low(function))
 }
 
 impl Weighted {
@@ -129,6 +135,7 @@ impl Weighted {
             by_levels: vec![0.0; discrete.space.fields],
             eta: 0.0,
             leanings: vec![[0.0; AXES]; count],
+            outlooks: vec![0.0; count],
             quadrature: vec![0.0; count],
             round_off: 0.0,
             unrest: Vec::new(),
@@ -137,6 +144,11 @@ impl Weighted {
 
     pub fn indicator(&self, element: usize) -> f64 {
         self.leanings[element].iter().sum()
+    }
+
+    /// The share of an element's indicator that two more degrees promise to leave.
+    pub fn fall(&self, element: usize) -> f64 {
+        (self.outlooks[element] / self.indicator(element)).min(1.0)
     }
 
     /// Whether it depends on the solution, as the measure in an average does not.
@@ -162,12 +174,23 @@ impl Weighted {
     }
 
     /// Notes where a solution is unresolved, if it is. The indicators miss that where the other factor is exact.
-    pub fn add_unrest(&mut self, space: &Space, gap: &Gap, solution: &[f64]) {
-        if gap.share(space, solution) <= MOST_DISAGREEMENT {
+    /// Only the elements that are `suspect` count.
+    pub fn add_unrest(
+        &mut self,
+        space: &Space,
+        gap: &Gap,
+        solution: &[f64],
+        suspect: &dyn Fn(usize) -> bool,
+    ) {
+        let (shares, measure) =
+            (gap.shares(space, solution), |element: usize| space.elements[element].measure);
+        let disagreement: f64 = space.own().filter(|&i| suspect(i)).map(|i| measure(i) * shares[i]).sum();
+        if disagreement <= MOST_DISAGREEMENT * space.own().map(measure).sum::<f64>() {
             return;
         }
-        let own: Vec<[f64; AXES]> =
-            space.own().map(|element| gap.leaning(space, element, solution)).collect();
+        let leaning =
+            |element| if suspect(element) { gap.leaning(space, element, solution) } else { [0.0; AXES] };
+        let own: Vec<[f64; AXES]> = space.own().map(leaning).collect();
         let total = own.as_flattened().iter().sum::<f64>().max(f64::MIN_POSITIVE);
         self.unrest.resize(own.len(), [0.0; AXES]);
         self.unrest
@@ -177,12 +200,18 @@ impl Weighted {
             .for_each(|(sum, own)| *sum += own / total);
     }
 
-    /// A share of the moduli of a residual's terms.
-    pub fn add_indicators(&mut self, space: &Space, gap: &Gap, weight: &[f64], share: f64) {
+    /// A share of the moduli of the terms of a solution's residual.
+    pub fn add_indicators(&mut self, space: &Space, gap: &Gap, [solution, weight]: [&[f64]; 2], share: f64) {
         for (element, sums) in self.leanings.iter_mut().enumerate() {
             sums.iter_mut()
                 .zip(gap.leaning(space, element, weight))
                 .for_each(|(sum, along)| *sum += share * along);
+            for places in (0..space.fields).map(|field| space.of_field(element, field)) {
+                let fall = |of: &[f64]| space.elements[element].fall(&of[places.clone()]);
+                let terms = highest(space, element).filter(|(i, _)| places.contains(i));
+                let indicator: f64 = terms.map(|(i, _)| (gap.residual[i] * weight[i]).abs()).sum();
+                self.outlooks[element] += share * indicator * fall(solution) * fall(weight);
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::discrete::{Discrete, Evaluation};
 use super::inverse::Inverse;
 use super::jacobian::Jacobian;
-use super::sparse::Breakdown;
+use super::sparse::{Breakdown, MOST_ENTRIES};
 
 /// A step of this relative size is not taken: the adjoint corrects for it, and the rest is its square.
 const SETTLED: f64 = 1e-10;
@@ -23,7 +23,10 @@ const NEGLIGIBLE: f64 = 1e-6;
 pub enum Failure {
     NotFinite,
     Diverged,
+    /// Damped steps from a saddle of the energy.
+    Unstable,
     NoLowestEigenvalue,
+    Shock,
     Linear(Breakdown),
 }
 
@@ -57,18 +60,19 @@ impl Newton<'_> {
         }
     }
 
-    /// By damped steps or, where those fail, by letting the start relax as if in time.
-    pub fn solve(&self, start: &[f64]) -> Result<Linearised, Failure> {
-        match self.damped(start.into()) {
-            Err(Failure::Diverged | Failure::Linear(Breakdown::Singular)) => {
-                self.damped(self.relaxed(start.into())?)
-            }
+    /// By damped steps or, where those fail, by letting the start relax as if in time. From an unstable start
+    /// that nobody `is_chosen`, short steps lead to any of many solutions, so relaxing comes first.
+    pub fn solve(&self, start: &[f64], is_chosen: bool) -> Result<Linearised, Failure> {
+        let settled = || self.damped(self.relaxed(start.into())?, true);
+        match self.damped(start.into(), is_chosen) {
+            Err(Failure::Unstable) => settled().or_else(|_| self.damped(start.into(), true)),
+            Err(Failure::Diverged | Failure::Linear(Breakdown::Singular)) => settled(),
             result => result,
         }
     }
 
     /// Deuflhard's test: a step must shrink the next one, as the same Jacobian gives it.
-    fn damped(&self, mut state: Vec<f64>) -> Result<Linearised, Failure> {
+    fn damped(&self, mut state: Vec<f64>, may_wander: bool) -> Result<Linearised, Failure> {
         let (mut damping, mut short_steps) = (1.0f64, 0);
         for _ in 0..MOST_STEPS {
             let at = self.linearise(state, &[])?;
@@ -79,6 +83,9 @@ impl Newton<'_> {
             } else if size <= SETTLED {
                 return Ok(at);
             }
+            if std::env::var("NEWTON").is_ok() {
+                eprintln!("  * damped {size:.1e} {damping:.1e} {}", at.inverse.is_saddle);
+            }
             damping = (4.0 * damping).min(1.0);
             let (trial, next) = loop {
                 let trial = moved(&at.state, &step, damping);
@@ -87,6 +94,7 @@ impl Newton<'_> {
                         break (trial, next);
                     }
                     _ if size <= NEARLY_SETTLED => return Ok(at),
+                    _ if !may_wander && at.inverse.is_saddle => return Err(Failure::Unstable),
                     _ if damping < LEAST_DAMPING || short_steps > MOST_SHORT_STEPS => {
                         return Err(Failure::Diverged);
                     }
@@ -129,6 +137,9 @@ impl Newton<'_> {
                     space.of_field(element, field).for_each(|i| residual[i] += mass * step[i]);
                 }
             };
+            if std::env::var("NEWTON").is_ok() {
+                eprintln!("  * relaxed {size:.1e} {pace:.1e} {}", at.inverse.is_saddle);
+            }
             let next = self.next_step(&at, &at.state, &trial, add_inertia);
             match next.map(|next| self.size(&next, &at.state, &step) / size) {
                 Some(_) if size < NEARLY_SETTLED && pace < NEARLY_SETTLED => return Ok(trial),
@@ -149,18 +160,25 @@ impl Newton<'_> {
         let measure: f64 = space.own().map(|element| space.elements[element].measure).sum();
         let of_field = |field: usize| {
             let diagonal = |element: usize| {
-                let j = field * space.elements[element].len();
-                jacobian.blocks[element].get(&element).map_or(0.0, |block| block[(j, j)].abs())
+                let (j, degree) =
+                    (field * space.elements[element].len(), space.elements[element].basis.degree);
+                let entry = jacobian.blocks[element].get(&element).map_or(0.0, |block| block[(j, j)].abs());
+                // Most of that is the penalty, which goes with the square of the degree.
+                entry / degree.pow(2) as f64
             };
-            // Most of that is the penalty, which goes with the square of the degree.
-            space.own().map(diagonal).sum::<f64>() / measure / space.basis.degree.pow(2) as f64
+            space.own().map(diagonal).sum::<f64>() / measure
         };
         (0..space.fields).map(of_field).map(|rate| if rate > 0.0 { rate } else { 1.0 }).collect()
     }
 
     /// With each field's rate of relaxation added, if any.
     pub fn linearise(&self, state: Vec<f64>, rates: &[f64]) -> Result<Linearised, Failure> {
-        let (space, (evaluation, mut jacobian)) = (self.discrete.space, self.discrete.linearise(&state));
+        let space = self.discrete.space;
+        // The factors have at least as many entries.
+        if space.entries() > MOST_ENTRIES {
+            return Err(Failure::Linear(Breakdown::TooLarge));
+        }
+        let (evaluation, mut jacobian) = self.discrete.linearise(&state);
         if !evaluation.residual.iter().sum::<f64>().is_finite() {
             return Err(Failure::NotFinite);
         }

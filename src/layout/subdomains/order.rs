@@ -91,7 +91,7 @@ impl Order {
             let scale =
                 |j: usize| Some(size(j).sqrt().recip()).filter(|scale| scale.is_finite()).unwrap_or(1.0);
             let is_kept = |(_, (_, function)): &(usize, (usize, usize))| {
-                !part.is_low || part.space.basis.is_low(*function)
+                !part.is_low || part.space.elements[element].basis.is_low(*function)
             };
             let kept = part.space.functions(element).enumerate().filter(is_kept);
             order.unknowns.extend(kept.map(|(j, (unknown, _))| (unknown, scale(j))));

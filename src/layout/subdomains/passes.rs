@@ -58,15 +58,24 @@ pub fn solve_and_weigh(whole: Discrete, solve: Solve, quantities: &[Quantity]) -
         let first = space.stages[k].start - slab.own().start;
         solved.map_or_else(again, Ok)?.step_back(discrete, first, &mut all, &mut duals);
     }
+    let gaps = primal.shares(space, &state);
     for (weighted, dual) in all.iter_mut().zip(duals).filter(|(weighted, _)| weighted.varies()) {
         let adjoint = weighted.adjoint.clone();
         weighted.eta = primal.weighted(space, &adjoint);
-        weighted.add_indicators(space, &primal, &adjoint, 0.5);
-        weighted.add_indicators(space, &dual, &state, 0.5);
-        weighted.add_unrest(space, &primal, &state);
-        if primal.share(space, &state) > RESOLVED {
-            weighted.add_unrest(space, &dual, &adjoint);
+        let total = |gap: &Gap, weight| space.own().flat_map(|i| gap.leaning(space, i, weight)).sum::<f64>();
+        let [own, other] = [total(&primal, &adjoint), total(&dual, &state)];
+        if std::env::var("TRACE").is_ok() {
+            eprintln!("  * primal {own:.1e} dual {other:.1e}");
         }
+        let share = if super::decay::knob("HARM", 1.0) > 0.0 && own + other > 0.0 {
+            other / (own + other)
+        } else {
+            0.5
+        };
+        weighted.add_indicators(space, &primal, [&state, &adjoint], share);
+        weighted.add_indicators(space, &dual, [&adjoint, &state], 1.0 - share);
+        weighted.add_unrest(space, &primal, &state, &|_| true);
+        weighted.add_unrest(space, &dual, &adjoint, &|element| gaps[element] > RESOLVED);
     }
     Ok(Weighing { state, quantities: all })
 }
@@ -113,5 +122,5 @@ impl Solved {
 }
 
 fn start_of(slab: &Space, dim: usize) -> Option<f64> {
-    (slab.basis.axes > dim).then(|| slab.elements[slab.own().start].region.bounds.low[dim])
+    (slab.axes > dim).then(|| slab.elements[slab.own().start].region.bounds.low[dim])
 }

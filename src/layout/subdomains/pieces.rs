@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::basis::{Basis, Frame};
+use super::basis::Basis;
 use super::decay::Decay;
+use super::frame::Frame;
 use crate::layout::{Approximation, GoalEstimate, Values};
 use crate::partition::{AXES, Site, Tree, site};
 
@@ -11,6 +12,7 @@ use crate::partition::{AXES, Site, Tree, site};
 pub struct Pieces {
     /// Of space.
     pub(super) dim: usize,
+    /// Of the highest degree, or before the first round of the degree to start with.
     pub(super) basis: Basis,
     pub(super) fields: usize,
     pub(super) goal_count: usize,
@@ -33,7 +35,8 @@ pub struct Pieces {
 #[derive(Clone, Debug)]
 pub struct Piece {
     pub frame: Frame,
-    /// In the basis: each field, and then each goal's adjoint of each field.
+    pub degree: usize,
+    /// In the basis of that degree: each field, and then each goal's adjoint of each field.
     pub coefficients: Vec<f64>,
     pub widths: Site,
     pub measure: f64,
@@ -44,6 +47,8 @@ pub struct Piece {
     pub shares: Vec<f64>,
     /// How that lies along the axes.
     pub leaning: [f64; AXES],
+    /// The share of it that two more degrees promise to leave.
+    pub fall: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -82,6 +87,12 @@ impl Pieces {
         x.chunks(self.dim).map(density).collect()
     }
 
+    /// The node of the piece that holds a node of a later tree.
+    pub(super) fn ancestor(&self, tree: &Tree, node: usize) -> Option<usize> {
+        std::iter::successors(Some(node), |&node| tree.parent(node))
+            .find(|node| self.pieces.contains_key(node))
+    }
+
     pub(super) fn fields_at(&self, x: &Site) -> Vec<f64> {
         let values = self.find(x).map(|(_, piece)| self.evaluate(piece, &[*x], 1));
         (0..self.fields).map(|field| values.as_ref().map_or(0.0, |values| values[field][0])).collect()
@@ -99,7 +110,7 @@ impl Pieces {
 
     /// For each of a piece's functions, its channels one after another.
     fn evaluate(&self, piece: &Piece, x: &[Site], channels: usize) -> Vec<Vec<f64>> {
-        let table = self.basis.table(&piece.frame, x, channels);
+        let table = self.basis.up_to(piece.degree).table(&piece.frame, x, channels);
         let combine = |coefficients: &[f64]| {
             let mut sum = vec![0.0; table.nrows()];
             for (function, c) in coefficients.iter().enumerate() {
@@ -107,7 +118,7 @@ impl Pieces {
             }
             sum
         };
-        piece.coefficients.chunks(self.basis.len()).map(combine).collect()
+        piece.coefficients.chunks(table.ncols()).map(combine).collect()
     }
 }
 

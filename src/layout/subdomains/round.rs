@@ -5,19 +5,20 @@ use std::sync::atomic::AtomicBool;
 
 use super::assess::Assessor;
 use super::discrete::Discrete;
-use super::first::MOST_SUBDOMAINS;
+use super::first::most_subdomains;
 use super::form::Form;
 use super::functional::Quantity;
-use super::mark::mark;
 use super::materials::Materials;
 use super::modes::solve_and_weigh_mode;
 use super::nested::Weighing;
 use super::newton::Failure;
 use super::passes::{Setback, solve_and_weigh};
 use super::pieces::Pieces;
+use super::refinement::Refinement;
+use super::shock::first_shock;
 use super::space::Space;
 use super::sparse::Breakdown;
-use super::start;
+use super::start::Starts;
 use super::stop::Stop;
 use crate::partition::Partition;
 use crate::problem::Problem;
@@ -53,60 +54,55 @@ impl Task {
 
 impl Round {
     pub fn next(&self, task: &Task) -> Result<Self, Stop> {
-        let mut partition = self.divided(task.tolerance)?;
-        let (most, basis) = (MOST_SUBDOMAINS[partition.axes - 1], &self.pieces.basis);
-        while partition.cells().len() <= most {
+        let (mut refinement, most) =
+            (Refinement::new(&self.partition, &self.pieces, task.tolerance)?, most_subdomains(&task.problem));
+        while refinement.partition.cells().len() <= most {
+            let (partition, basis_of) = (&refinement.partition, |node| refinement.basis(node));
             let space =
-                Space::new(&task.form, &task.problem.domain, &partition, basis.clone(), self.space.as_ref());
+                Space::new(&task.form, &task.problem.domain, partition, basis_of, self.space.as_ref());
             let space = space.map_err(Stop::Unplaced)?;
-            let (failure, instant) = match self.solve_on(task, &partition, &space) {
-                Ok(pieces) => return Ok(Self { partition, space: Some(space), pieces }),
+            let (failure, instant) = match self.solve_on(task, partition, &space) {
+                Ok(pieces) => {
+                    return Ok(Self { partition: refinement.partition, space: Some(space), pieces });
+                }
                 Err(setback) => setback,
             };
-            if failure == Failure::Linear(Breakdown::TooLarge) || space.unknowns() >= MOST_RETRIED {
+            if matches!(failure, Failure::Linear(Breakdown::TooLarge) | Failure::Shock)
+                || space.unknowns() >= MOST_RETRIED
+            {
                 return Err(Stop::Unsolved(failure, instant));
             }
-            for axis in 0..partition.axes {
-                partition.nodes().into_iter().for_each(|node| drop(partition.halve(node, axis)));
-            }
+            refinement.halve_all();
         }
         Err(Stop::TooMany(most))
-    }
-
-    fn divided(&self, tolerance: f64) -> Result<Partition, Stop> {
-        let mut partition = self.partition.clone();
-        let marked = if self.pieces.rounds > 0 { mark(&self.pieces, tolerance) } else { Vec::new() };
-        for (rank, &(node, wish)) in marked.iter().enumerate() {
-            if !partition.refine(node, wish) && rank == 0 {
-                return Err(Stop::TooFine(partition.cells()[&node].witness));
-            }
-        }
-        partition.complete_slabs();
-        Ok(partition)
     }
 
     fn solve_on(&self, task: &Task, partition: &Partition, space: &Space) -> Result<Pieces, Setback> {
         let t0 = std::time::Instant::now();
         let (Task { problem, form, is_abandoned, .. }, earlier) = (task, &self.pieces);
-        let (discrete, last) =
-            (Discrete { form, space, is_abandoned }, Some(earlier).filter(|last| last.rounds > 0));
+        let discrete = Discrete { form, space, is_abandoned };
         let Weighing { state, quantities } = match form.eigenvalue {
             Some(wanted) => solve_and_weigh_mode(discrete, wanted, &task.quantities())?,
             None => solve_and_weigh(
                 discrete,
-                &|slab, known| start::solve(slab, problem, last, known),
+                &|slab, known| Starts { problem, partition, earlier }.solve(slab, known),
                 &task.quantities(),
             )?,
         };
+        if let Some(instant) = first_shock(problem, discrete, &state) {
+            return Err((Failure::Shock, Some(instant)));
+        }
         let materials = Materials::new(problem, form, partition, space);
         let pieces =
             Assessor { discrete, partition, state: &state, weighted: &quantities, materials, earlier }
                 .assess();
         if std::env::var("TRACE").is_ok() {
             eprint!(
-                "{:2} {:5} cells {:3} slabs {:.2?}",
+                "{:2} {:5} cells {:6} dofs p{} {:3} slabs {:.2?}",
                 pieces.rounds,
                 space.elements.len(),
+                space.unknowns(),
+                pieces.basis.degree,
                 space.stages.len(),
                 t0.elapsed()
             );
@@ -131,8 +127,10 @@ impl Round {
                 all.sort_by(|a, b| b.shares[g].total_cmp(&a.shares[g]));
                 for p in all.iter().take(4) {
                     eprintln!(
-                        "     at {:.4?} w {:.1e} {:.1e} {:.1e} share {:.1e} ind {:.1e} rate {:.2} f {:.2} lean {:.0e} {:.0e} {:.0e}",
+                        "     at {:.3?} p{} fall {:.0e} w {:.1e} {:.1e} {:.1e} share {:.1e} ind {:.1e} rate {:.2} f {:.2} lean {:.0e} {:.0e} {:.0e}",
                         &p.frame.centre[..3],
+                        p.degree,
+                        p.fall,
                         p.widths[0],
                         p.widths[1],
                         p.widths[2],

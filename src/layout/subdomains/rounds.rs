@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::first::{self, MOST_SUBDOMAINS};
+use super::first;
 use super::form::Form;
 use super::pieces::Pieces;
 use super::round::{Round, Task};
@@ -41,7 +41,7 @@ impl Subdomains {
         let (task, axes) =
             (task(problem, settings), problem.dim() + usize::from(problem.system.time.is_some()));
         let partition = first::partition(problem, &task.form).ok_or_else(|| {
-            let limit = MOST_SUBDOMAINS[axes - 1];
+            let limit = first::most_subdomains(problem);
             format!("the domain and its data are too intricate: they need more than the limit of {limit} subdomains")
         })?;
         let pieces = Pieces {

@@ -66,7 +66,16 @@ impl Side {
         [self.by_slope(self.source(balance), field), -self.flux(balance).partial(self.var(field, 0))]
     }
 
-    /// The same for a field in its own balance, where they point outward.
+    pub fn speed(&self, balance: usize, field: usize) -> Expr {
+        self.speeds(balance, field).into_iter().sum()
+    }
+
+    /// The factor of a field's derivative in time.
+    pub fn inertia(&self, balance: usize, field: usize) -> Expr {
+        self.source(balance).partial(self.var(field, 1 + self.normal.len()))
+    }
+
+    /// The two speeds of a field in its own balance, where they point outward.
     pub fn outflows(&self, field: usize) -> [Expr; 2] {
         self.speeds(field, field).map(|speed| speed.combine(Binary::Max, 0.0))
     }

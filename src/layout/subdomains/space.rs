@@ -7,15 +7,16 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::basis::Basis;
-use super::element::{Element, nodes};
+use super::element::Element;
 use super::form::{Form, Integrand, Place};
 use crate::geometry::Domain;
-use crate::partition::{Border, Bounds, Partition, Region, Rule, Site, norm};
+use crate::partition::{Border, Bounds, Partition, Prism, Region, Rule, Site, norm};
 
 /// A state is a vector of each element's coefficients, field after field, and then the unknown numbers.
 #[derive(Clone)]
 pub struct Space {
-    pub basis: Basis,
+    /// Of space and time.
+    pub axes: usize,
     pub fields: usize,
     pub elements: Vec<Arc<Element>>,
     /// Where each element's coefficients begin, and where the numbers do.
@@ -34,7 +35,7 @@ pub struct Space {
 pub struct Patch {
     pub integrand: usize,
     pub region: Region,
-    pub rule: Arc<Rule>,
+    pub rule: Arc<Prism>,
     /// One for each side.
     pub elements: Vec<usize>,
     pub border: Option<Border>,
@@ -47,24 +48,22 @@ impl Patch {
 }
 
 impl Space {
-    /// Takes over the elements of an `earlier` space whose cells are still whole.
+    /// Takes over the elements of an `earlier` space whose cells and degrees are unchanged.
     pub fn new(
         form: &Form,
         domain: &Domain,
         partition: &Partition,
-        basis: Basis,
+        basis_of: impl Fn(usize) -> Basis + Sync,
         earlier: Option<&Self>,
     ) -> Result<Self, Site> {
         let known: HashMap<usize, &Arc<Element>> =
             earlier.iter().flat_map(|space| &space.elements).map(|e| (e.node, e)).collect();
-        let element = |node: &usize| match known.get(node) {
-            Some(&element) => element.clone(),
-            None => Arc::new(Element::new(
-                partition,
-                *node,
-                &basis,
-                form.switches.at(&partition.cells()[node].witness),
-            )),
+        let element = |&node: &usize| match (known.get(&node), basis_of(node)) {
+            (Some(&element), basis) if element.basis.degree == basis.degree => element.clone(),
+            (_, basis) => {
+                let switches = form.switches.at(&partition.cells()[&node].witness);
+                Arc::new(Element::new(partition, node, basis, switches))
+            }
         };
         let mut elements: Vec<Arc<Element>> = partition.nodes().par_iter().map(element).collect();
         let stages = stages(&mut elements, partition.dim);
@@ -72,8 +71,15 @@ impl Space {
         elements
             .iter()
             .for_each(|element| offsets.push(offsets[offsets.len() - 1] + form.fields * element.len()));
-        let mut space =
-            Self { basis, fields: form.fields, elements, offsets, stages, origin: 0, patches: Vec::new() };
+        let mut space = Self {
+            axes: partition.axes,
+            fields: form.fields,
+            elements,
+            offsets,
+            stages,
+            origin: 0,
+            patches: Vec::new(),
+        };
         space.patches = space.lay_patches(form, domain, partition)?;
         Ok(space)
     }
@@ -87,7 +93,7 @@ impl Space {
             ..patch.clone()
         };
         Self {
-            basis: self.basis.clone(),
+            axes: self.axes,
             fields: self.fields,
             elements: self.elements[first..own.end].into(),
             offsets: self.offsets[first..=own.end]
@@ -133,6 +139,21 @@ impl Space {
         self.of_element(element).zip(self.elements[element].functions.iter().copied().cycle())
     }
 
+    /// For a patch that has these elements, with so many nodes more than they need.
+    pub fn rule(&self, region: &Region, elements: &[usize], more_nodes: usize) -> Prism {
+        let elements = || elements.iter().map(|&i| &self.elements[i]);
+        let nodes = elements().map(|element| element.basis.nodes(region)).max().unwrap_or(0);
+        let is_prism = |axis| region.is_prism(axis) && elements().all(|element| element.is_prism(axis));
+        Prism::new(region, self.elements[0].basis.lengthwise(is_prism), nodes + more_nodes)
+    }
+
+    /// At least those of its Jacobian.
+    pub fn entries(&self) -> usize {
+        let size = |element: usize| self.of_element(element).len();
+        let between = |patch: &Patch| if let [a, b] = patch.elements[..] { 2 * size(a) * size(b) } else { 0 };
+        self.own().map(|i| size(i).pow(2)).chain(self.patches.iter().map(between)).sum()
+    }
+
     /// The mean size of a field.
     pub fn size(&self, state: &[f64], field: usize) -> f64 {
         let measure = |element: usize| self.elements[element].measure;
@@ -151,18 +172,21 @@ impl Space {
     /// Fails with a point of the boundary that belongs to no part.
     fn lay_patches(&self, form: &Form, domain: &Domain, partition: &Partition) -> Result<Vec<Patch>, Site> {
         let index = self.index();
-        let (time, nodes) = (partition.dim, nodes(&self.basis));
+        let time = partition.dim;
         let start = self.elements[0].region.bounds.low[time];
         let at = |place: Place| {
             form.integrands.iter().enumerate().filter(move |(_, integrand)| integrand.place == place)
         };
         let patch = |(k, integrand): (usize, &Integrand),
-                     whole: (&Region, &Arc<Rule>),
+                     whole: (&Region, &Arc<Prism>),
                      elements: &[usize],
                      border: Option<&Border>| {
             let region = during(whole.0, integrand.span, time, start)?;
-            let rule =
-                if region.bounds == whole.0.bounds { whole.1.clone() } else { region.rule(nodes).into() };
+            let rule = if region.bounds == whole.0.bounds {
+                whole.1.clone()
+            } else {
+                self.rule(&region, elements, 0).into()
+            };
             Some(Patch { integrand: k, region, rule, elements: elements.into(), border: border.cloned() })
         };
         let in_cell = |(i, element): (usize, &Arc<Element>)| -> Vec<Patch> {
@@ -171,15 +195,15 @@ impl Space {
                 .collect()
         };
         let on_face = |border: &Border| -> Result<Vec<Patch>, Site> {
-            let rule = Arc::new(border.region.rule(nodes));
-            let Some(x) = rule.witness() else { return Ok(Vec::new()) };
+            let elements: Vec<usize> =
+                std::iter::once(border.inner).chain(border.outer).map(|node| index[&node]).collect();
+            let rule = Arc::new(self.rule(&border.region, &elements, 0));
+            let Some(x) = rule.section.witness() else { return Ok(Vec::new()) };
             let place = match border.outer {
-                None => Place::Part(part_of(domain, border, &x, &rule).ok_or(x)?),
+                None => Place::Part(part_of(domain, border, &x, &rule.section).ok_or(x)?),
                 Some(_) if border.is_across(time) => Place::Steps,
                 Some(_) => Place::Faces,
             };
-            let elements: Vec<usize> =
-                std::iter::once(border.inner).chain(border.outer).map(|node| index[&node]).collect();
             Ok(at(place)
                 .filter_map(|integrand| patch(integrand, (&border.region, &rule), &elements, Some(border)))
                 .collect())
@@ -191,12 +215,9 @@ impl Space {
         for (k, integrand) in form.integrands.iter().enumerate() {
             let Place::Point(x) = integrand.place else { continue };
             for (node, line) in lifeline(partition, x, start)? {
-                patches.extend(patch(
-                    (k, integrand),
-                    (&line, &line.rule(nodes).into()),
-                    &[index[&node]],
-                    None,
-                ));
+                let elements = [index[&node]];
+                let rule = self.rule(&line, &elements, 0).into();
+                patches.extend(patch((k, integrand), (&line, &rule), &elements, None));
             }
         }
         patches.sort_by_key(Patch::last_element);

@@ -47,6 +47,10 @@ impl Sparse {
         Ok(factors.map(|factors| Self { unknowns: order.unknowns, factors, entries }))
     }
 
+    pub fn is_definite(&self) -> bool {
+        matches!(self.factors, Factors::Cholesky(..))
+    }
+
     /// Writes its unknowns of the solution.
     pub fn solve(&self, right: &[f64], transposed: bool, solution: &mut [f64]) {
         let mut x =

@@ -1,88 +1,144 @@
 //! Solving the discrete equations from the best start there is.
 
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
 use rayon::prelude::*;
 
 use super::discrete::Discrete;
+use super::factors::Factors;
+use super::form::Form;
 use super::newton::{Failure, Linearised, Newton};
 use super::pieces::Pieces;
 use super::space::Space;
 use super::sparse::Breakdown;
-use crate::expr::{Expr, Tape, Var};
-use crate::partition::{Site, dot};
-use crate::problem::{Number, NumberKind, Problem};
+use crate::expr::{Field, Tape, Var};
+use crate::geometry::{Region, Sequence};
+use crate::partition::{Partition, Site};
+use crate::problem::{Number, NumberKind, Problem, System};
+
+/// A solution with a larger bar may be an artefact of coarse subdomains, which finer ones would keep.
+const TRUSTED: f64 = 1e-2;
 
 /// All fields at a point.
 type Fields<'a> = &'a (dyn Fn(&Site) -> Vec<f64> + Sync);
 
-/// `known` is a state with the values that an earlier slab hands on, and zeros.
-pub fn solve(
-    discrete: Discrete,
-    problem: &Problem,
-    earlier: Option<&Pieces>,
-    known: &[f64],
-) -> Result<Linearised, Failure> {
-    let (space, newton) = (discrete.space, Newton { discrete });
-    if discrete.form.is_linear() {
-        return newton.solve_linear(known);
-    }
-    let attempt = |fields: Fields, numbers: &[f64]| {
-        let mut state = [&known[..space.unknowns()], numbers].concat();
-        project(space, fields, &mut state);
-        newton.solve(&state)
-    };
-    let mut result = earlier
-        .map_or(Err(Failure::NotFinite), |earlier| attempt(&|x| earlier.fields_at(x), &earlier.numbers));
-    if space.own().start > 0 {
-        return if is_final(&result) {
-            result
-        } else {
-            attempt(&|x| held(space, discrete.form.dim, known, x), &[])
-        };
-    }
-    let guess = |number: &Number| number.guess.unwrap_or(f64::from(number.kind == NumberKind::Fitted));
-    let numbers: Vec<f64> = problem.system.numbers.iter().map(guess).collect();
-    for start in starts(problem) {
-        if is_final(&result) {
-            break;
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Start {
+    /// The last round's solution.
+    Earlier,
+    /// What the slab before ended with.
+    Held,
+    /// The boundary data, spread by the diffusion alone.
+    Spread,
+    /// The script's guess or start. A field without one is zero.
+    Given,
+    /// Such a field is at its level on the boundary.
+    Level,
+}
+
+pub struct Starts<'a> {
+    pub problem: &'a Problem,
+    pub partition: &'a Partition,
+    pub earlier: &'a Pieces,
+}
+
+impl Starts<'_> {
+    /// `known` is a state with the values that an earlier slab hands on, and zeros.
+    pub fn solve(&self, discrete: Discrete, known: &[f64]) -> Result<Linearised, Failure> {
+        let (newton, is_guessed) =
+            (Newton { discrete }, self.problem.system.guess.iter().any(Option::is_some));
+        if discrete.form.is_linear() {
+            return newton.solve_linear(known);
         }
-        let tape = Tape::new(&start);
-        result = attempt(&|x| tape.at(x), &numbers);
+        let (mut result, mut tried) = (Err(Failure::NotFinite), Vec::new());
+        for start in self.in_order(discrete.space, is_guessed) {
+            let Some(state) = self.state(start, discrete, known).filter(|state| !tried.contains(state))
+            else {
+                continue;
+            };
+            result = newton.solve(&state, is_guessed || start == Start::Earlier);
+            if is_final(&result) {
+                break;
+            }
+            tried.push(state);
+        }
+        result
     }
-    result
+
+    fn in_order(&self, space: &Space, is_guessed: bool) -> Vec<Start> {
+        let mut order = match space.own().start {
+            0 if is_guessed => vec![Start::Given, Start::Level],
+            0 => vec![Start::Spread, Start::Given, Start::Level],
+            _ => vec![Start::Held],
+        };
+        let is_trusted = self.earlier.goals.iter().all(|goal| goal.estimate.relative() < TRUSTED);
+        if self.earlier.rounds > 0 {
+            order.insert(
+                if is_trusted || self.problem.system.time.is_some() { 0 } else { order.len() },
+                Start::Earlier,
+            );
+        }
+        order
+    }
+
+    fn state(&self, start: Start, discrete: Discrete, known: &[f64]) -> Option<Vec<f64>> {
+        let (space, system) = (discrete.space, &self.problem.system);
+        let guess = |number: &Number| number.guess.unwrap_or(f64::from(number.kind == NumberKind::Fitted));
+        let numbers = match start {
+            Start::Earlier => self.earlier.numbers.clone(),
+            _ => system.numbers.iter().map(guess).collect(),
+        };
+        let mut state = [&known[..space.unknowns()], &numbers].concat();
+        let given = |field: usize| {
+            let given = system.guess[field].clone().or_else(|| system.time.as_ref()?.start[field].clone());
+            given.unwrap_or_else(|| {
+                if start == Start::Level { boundary_level(self.problem, field) } else { 0.0 }.into()
+            })
+        };
+        match start {
+            Start::Earlier => project(space, &|x| self.earlier.fields_at(x), &mut state),
+            Start::Held => project(space, &|x| held(space, discrete.form.dim, known, x), &mut state),
+            Start::Spread => return self.spread(discrete),
+            Start::Given | Start::Level => {
+                let tape = Tape::new(&(0..space.fields).map(given).collect::<Vec<_>>());
+                project(space, &|x| tape.at(x), &mut state)
+            }
+        }
+        Some(state)
+    }
+
+    /// For one stationary field. A diffusion that varies with it may vanish on a constant, so there the plain one
+    /// stands in, and keeps the source to give it a slope.
+    fn spread(&self, discrete: Discrete) -> Option<Vec<f64>> {
+        let (mut plain, space) = (Problem { goals: Vec::new(), ..self.problem.clone() }, discrete.space);
+        let System { balances, numbers, time: None, .. } = &mut plain.system else { return None };
+        let ([balance], []) = (&mut balances[..], &numbers[..]) else { return None };
+        let is_unknown = |var: Var| var.field().is_some();
+        if balance.flux.iter().all(|flux| flux.is_affine(is_unknown)) {
+            balance.source = 0.0.into();
+        } else {
+            balance.flux = (0..balance.dim()).map(|axis| Field::Primal(0).d(axis).into()).collect();
+            balance.source = balance.source.substitute(|var| is_unknown(var).then(|| 0.0.into()));
+        }
+        let form = Some(Form::new(&plain)).filter(Form::is_linear)?;
+        let index = space.index();
+        let basis_of = |node| space.elements[index[&node]].basis.clone();
+        let space = &Space::new(&form, &plain.domain, self.partition, basis_of, None).ok()?;
+        let newton = Newton { discrete: Discrete { form: &form, space, ..discrete } };
+        Some(newton.solve_linear(&vec![0.0; space.unknowns()]).ok()?.state)
+    }
 }
 
 fn is_final(result: &Result<Linearised, Failure>) -> bool {
     matches!(result, Ok(_) | Err(Failure::Linear(Breakdown::TooLarge)))
 }
 
-/// The script's guess. A field without one starts at zero or, where that fails, at its level on the boundary.
-fn starts(problem: &Problem) -> Vec<Vec<Expr>> {
-    let system = &problem.system;
-    let with = |level: &dyn Fn(usize) -> f64| {
-        let given =
-            |field: usize| system.guess[field].clone().or_else(|| system.time.as_ref()?.start[field].clone());
-        (0..system.balances.len())
-            .map(|field| given(field).unwrap_or_else(|| level(field).into()))
-            .collect::<Vec<_>>()
-    };
-    let mut starts = vec![with(&|_| 0.0), with(&|field| boundary_level(problem, field))];
-    starts.dedup();
-    starts
-}
-
 /// The mean of the values that the conditions ask of a field, each taken as linear between 0 and 1; or else 1.
 fn boundary_level(problem: &Problem, field: usize) -> f64 {
-    use rand::SeedableRng;
-    let (own, mut rng) =
-        (crate::expr::Field::Primal(field).value(), rand_chacha::ChaCha8Rng::seed_from_u64(0));
+    let (own, mut rng) = (Field::Primal(field).value(), ChaCha8Rng::seed_from_u64(0));
     let mut levels = Vec::new();
     for (part, conditions) in problem.system.conditions.iter().enumerate() {
-        let points = problem.domain.sample(
-            crate::geometry::Region::Part(part),
-            16,
-            crate::geometry::Sequence::Sobol,
-            &mut rng,
-        );
+        let points = problem.domain.sample(Region::Part(part), 16, Sequence::Sobol, &mut rng);
         for (tape, i) in conditions
             .iter()
             .flat_map(|condition| (0..points.len()).map(move |i| (Tape::new([condition]), i)))
@@ -105,7 +161,7 @@ fn held(space: &Space, time: usize, state: &[f64], x: &Site) -> Vec<f64> {
     let (mut x, before) = (*x, &space.elements[..space.own().start]);
     x[time] = before[0].region.bounds.high[time];
     let element = before.iter().position(|e| e.region.holds(&x, e.region.bounds.noise(time))).unwrap_or(0);
-    let table = space.elements[element].table(&space.basis, &[x], 1);
+    let table = space.elements[element].table(&[x], 1);
     let value = |field: usize| {
         space.of_field(element, field).enumerate().map(|(j, i)| table[(0, j)] * state[i]).sum()
     };
@@ -116,17 +172,12 @@ fn held(space: &Space, time: usize, state: &[f64], x: &Site) -> Vec<f64> {
 pub fn project(space: &Space, fields: Fields, state: &mut [f64]) {
     let of_element = |i: usize| {
         let element = &space.elements[i];
-        let (table, values) = (
-            element.table(&space.basis, &element.rule.x, 1),
-            element.rule.x.iter().map(fields).collect::<Vec<_>>(),
-        );
+        let factors = Factors::new(element, &element.rule, Site::default(), 1);
+        let (values, weights) =
+            (element.rule.sites().map(|x| fields(&x)).collect::<Vec<_>>(), element.rule.weights());
         let of_field = |field: usize| {
-            let weighted: Vec<f64> = values
-                .iter()
-                .zip(&element.rule.weight)
-                .map(|(values, w)| values[field] * w / element.measure)
-                .collect();
-            (0..element.len()).map(|j| dot(table.col_as_slice(j), &weighted)).collect::<Vec<_>>()
+            let weighted = values.iter().zip(&weights).map(|(values, w)| values[field] * w / element.measure);
+            factors.moments(&weighted.collect::<Vec<_>>(), 0)
         };
         (0..space.fields).flat_map(of_field).collect::<Vec<_>>()
     };

@@ -33,7 +33,8 @@ impl Stop {
             Self::Unsolved(failure, instant) => {
                 let cause = match failure {
                     Failure::NotFinite => "the equation or a goal is not finite".into(),
-                    Failure::Diverged => "Newton's method finds no solution".into(),
+                    Failure::Diverged | Failure::Unstable => "Newton's method finds no solution".into(),
+                    Failure::Shock => "a shock forms".into(),
                     Failure::NoLowestEigenvalue => "no lowest eigenvalue is found".into(),
                     Failure::Linear(Breakdown::Singular) => "the discrete equations are singular".into(),
                     Failure::Linear(Breakdown::TooLarge) => {
@@ -43,7 +44,8 @@ impl Stop {
                         )
                     }
                 };
-                instant.map_or(cause.clone(), |t| format!("{cause} after t = {}", short(t)))
+                let when = if failure == Failure::Shock { "near" } else { "after" };
+                instant.map_or(cause.clone(), |t| format!("{cause} {when} t = {}", short(t)))
             }
         }
     }
@@ -55,8 +57,7 @@ impl Stop {
             Self::Unsolved(failure, _) => failure != Failure::Linear(Breakdown::TooLarge),
             Self::TooFine(_) => {
                 let decays = pieces.pieces.values().flat_map(|piece| &piece.decays);
-                let worst =
-                    decays.max_by(|a, b| (a.factor * a.indicator).total_cmp(&(b.factor * b.indicator)));
+                let worst = decays.max_by(|a, b| a.left().total_cmp(&b.left()));
                 worst.is_some_and(|decay| decay.rate < LEAST_RATE)
             }
         }

@@ -1,7 +1,10 @@
 //! Pieces as named tensors. These are part of the archive's format, which docs/archive.md describes.
 
-use super::basis::{Basis, Frame, MOST_DEGREE};
+use std::iter::repeat;
+
+use super::basis::{Basis, LEAST_DEGREE, MOST_DEGREE};
 use super::decay::Decay;
+use super::frame::Frame;
 use super::pieces::{Assessment, Piece, Pieces};
 use crate::geometry::Surface;
 use crate::layout::{GoalEstimate, NamedTensor};
@@ -9,8 +12,8 @@ use crate::partition::{AXES, Cut, Tree, site};
 
 /// A cut's node, its axis or else −1, and its surface's origin, square, slope and constant.
 const CUT: usize = 18;
-/// A subdomain's node, material, measure, widths and leaning.
-const SUBDOMAIN: usize = 3 + 2 * AXES;
+/// A subdomain's node, material, degree, measure, fall, widths and leaning.
+const SUBDOMAIN: usize = 5 + 2 * AXES;
 
 impl Pieces {
     pub fn tensors(&self) -> Vec<NamedTensor> {
@@ -26,7 +29,12 @@ impl Pieces {
             self.is_due.into(),
         ];
         let subdomain = |(&node, piece): (&usize, &Piece)| {
-            [&[node as f64, piece.material as f64, piece.measure][..], &piece.widths, &piece.leaning].concat()
+            let counts = [node, piece.material, piece.degree].map(|count| count as f64);
+            [&counts[..], &[piece.measure, piece.fall], &piece.widths, &piece.leaning].concat()
+        };
+        let padded = |piece: &Piece| {
+            let functions = piece.coefficients.chunks(self.basis.up_to(piece.degree).len());
+            functions.flat_map(|own| own.iter().copied().chain(repeat(0.0)).take(self.basis.len())).collect()
         };
         let assessment = |goal: &Assessment| {
             let GoalEstimate { network_value, eta, bar, scale } = goal.estimate;
@@ -56,12 +64,12 @@ impl Pieces {
             table(
                 "powers",
                 AXES,
-                self.basis.powers.as_flattened().iter().map(|&power| power as f64).collect(),
+                self.basis.powers().as_flattened().iter().map(|&power| power as f64).collect(),
             ),
             NamedTensor::new(
                 "coefficients",
                 &[count, 1 + goals, self.fields, self.basis.len()],
-                each(&|p| p.coefficients.clone()),
+                each(&padded),
             ),
             NamedTensor::new("numbers", &[self.numbers.len()], self.numbers.clone()),
             NamedTensor::new("shares", &[count, goals], each(&|p| p.shares.clone())),
@@ -85,7 +93,7 @@ impl Pieces {
         let [dim, axes, degree, rounds] = [dim, axes, degree, rounds].map(|size| size as usize);
         if !(1..AXES).contains(&dim)
             || !(dim..=dim + 1).contains(&axes)
-            || !(3..=MOST_DEGREE).contains(&degree)
+            || !(LEAST_DEGREE..=MOST_DEGREE[axes - 1]).contains(&degree)
         {
             return Err(misfit("sizes"));
         }
@@ -121,22 +129,28 @@ impl Pieces {
                 centre: site(frames[i]),
                 matrix: std::array::from_fn(|k| site(&frames[i][(1 + k) * AXES..])),
             },
-            coefficients: coefficients[i * functions * fields * size..][..functions * fields * size].into(),
+            degree: row[2] as usize,
+            coefficients: coefficients[i * functions * fields * size..][..functions * fields * size]
+                .chunks(size)
+                .flat_map(|padded| &padded[..basis.up_to(row[2] as usize).len()])
+                .copied()
+                .collect(),
             material: row[1] as usize,
-            measure: row[2],
-            widths: site(&row[3..]),
-            leaning: site(&row[3 + AXES..]),
+            measure: row[3],
+            fall: row[4],
+            widths: site(&row[5..]),
+            leaning: site(&row[5 + AXES..]),
             decays: decays[i]
                 .chunks(3)
                 .map(|d| Decay { indicator: d[0], rate: d[1], factor: d[2] })
                 .collect(),
             shares: shares[i].into(),
         };
-        let pieces = rows("subdomains", SUBDOMAIN, Some(count))?
-            .into_iter()
-            .enumerate()
-            .map(|row| (row.1[0] as usize, piece(row)))
-            .collect();
+        let subdomains = rows("subdomains", SUBDOMAIN, Some(count))?;
+        if !subdomains.iter().all(|row| (LEAST_DEGREE..=degree).contains(&(row[2] as usize))) {
+            return Err(misfit("subdomains"));
+        }
+        let pieces = subdomains.into_iter().enumerate().map(|row| (row.1[0] as usize, piece(row))).collect();
         let assessment = |row: &[f64]| Assessment {
             estimate: GoalEstimate { network_value: row[0], eta: row[1], bar: row[2], scale: row[3] },
             tentative_bar: row[4],

@@ -1,0 +1,60 @@
+//! The next round's partition, and the degree of each of its cells.
+
+use std::collections::{HashMap, HashSet};
+
+use super::basis::Basis;
+use super::mark::mark;
+use super::pieces::Pieces;
+use super::remedy::{Remedy, degree_in_layers};
+use super::stop::Stop;
+use crate::partition::{Division, Partition};
+
+pub struct Refinement<'a> {
+    pub partition: Partition,
+    earlier: &'a Pieces,
+    /// The earlier pieces that get another degree.
+    raised: HashMap<usize, usize>,
+    /// Those that were cut into layers.
+    layered: HashSet<usize>,
+}
+
+impl<'a> Refinement<'a> {
+    /// Before the first round there are no pieces, and nothing changes.
+    pub fn new(partition: &Partition, earlier: &'a Pieces, tolerance: f64) -> Result<Self, Stop> {
+        let mut next =
+            Self { partition: partition.clone(), earlier, raised: HashMap::new(), layered: HashSet::new() };
+        let marked = if earlier.rounds > 0 { mark(earlier, tolerance) } else { Vec::new() };
+        let corners = partition.corners();
+        for (rank, (node, excess)) in marked.into_iter().enumerate() {
+            let cell = &partition.cells()[&node];
+            match Remedy::new(&earlier.pieces[&node], cell, corners[&node], partition.axes, excess) {
+                Remedy::Raise(degree) => drop(next.raised.insert(node, degree)),
+                Remedy::Divide(wish) => match next.partition.refine(node, wish) {
+                    Some(Division::Layers) => drop(next.layered.insert(node)),
+                    None if rank == 0 => return Err(Stop::TooFine(cell.witness)),
+                    _ => {}
+                },
+            }
+        }
+        next.partition.complete_slabs();
+        Ok(next)
+    }
+
+    pub fn halve_all(&mut self) {
+        for axis in 0..self.partition.axes {
+            self.partition.nodes().into_iter().for_each(|node| drop(self.partition.halve(node, axis)));
+        }
+    }
+
+    pub fn basis(&self, node: usize) -> Basis {
+        let degree = |ancestor: usize| match (self.raised.get(&ancestor), &self.earlier.pieces[&ancestor]) {
+            (Some(&degree), _) => degree,
+            (_, piece) if self.layered.contains(&ancestor) => {
+                degree_in_layers(piece, &self.partition.cells()[&node])
+            }
+            (_, piece) => piece.degree,
+        };
+        let basis = &self.earlier.basis;
+        basis.up_to(self.earlier.ancestor(self.partition.tree(), node).map_or(basis.degree, degree))
+    }
+}
