@@ -35,8 +35,11 @@ pub fn section(page: &mut Page, field: &Field, view: &View, goals: &[String]) {
                 let figure = Figure::new(&goal.file(&format!("indicator-{kind}")), &goal.title(title), "μ");
                 figure.signed().show(page, views, |_| column.clone());
             } else {
-                let figure =
-                    Figure::new(&goal.file("indicator"), &format!("{}, in decades", goal.title("Indicator")), "decades");
+                let figure = Figure::new(
+                    &goal.file("indicator"),
+                    &format!("{}, in decades", goal.title("Indicator")),
+                    "decades",
+                );
                 figure.show(page, views, |_| decades(column));
             }
         }

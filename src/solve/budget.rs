@@ -65,7 +65,7 @@ pub fn field_advice(answer: &Answer, field_error: Option<f64>, settings: &Settin
     goals_are_met.then(|| {
         format!(
             "only `field_tolerance` is missed: the solution's error is about {error:.1e} in L². Loosen it, or give \
-             the run more time or a larger network"
+             the run more time, or one network more weights"
         )
     })
 }

@@ -71,14 +71,14 @@ pub fn preflight(problem: &Problem, settings: &Settings) -> Result<(), Refusal> 
         Choice::Separable => separable_preflight(problem, settings)?,
         _ => single::preflight(problem, settings)?,
     }
-    match settings.tolerance {
-        Some(tolerance) if tolerance < FINEST_TOLERANCE => Err(Refusal::new(
-            "tolerance",
-            format!("a tolerance of {tolerance:e} is beyond the precision of f64"),
-            format!("use a tolerance of {FINEST_TOLERANCE:e} or more"),
-        )),
-        _ => Ok(()),
+    for (key, tolerance) in [("tolerance", settings.tolerance), ("field_tolerance", settings.field_tolerance)]
+    {
+        if let Some(tolerance) = tolerance.filter(|&tolerance| tolerance < FINEST_TOLERANCE) {
+            let cause = format!("a tolerance of {tolerance:e} is beyond the precision of f64");
+            return Err(Refusal::new(key, cause, format!("use a tolerance of {FINEST_TOLERANCE:e} or more")));
+        }
     }
+    Ok(())
 }
 
 /// Under `auto`, it is enough that one network takes what the products refuse.

@@ -4,6 +4,7 @@ mod api;
 mod archive;
 #[path = "../common/mod.rs"]
 mod common;
+mod field;
 mod install;
 mod resume;
 mod run;

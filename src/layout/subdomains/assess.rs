@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use super::decay::{Decay, Signs, shrinkage};
 use super::discrete::Discrete;
 use super::element::Element;
+use super::field::FieldError;
 use super::functional::{Functional, Quantity};
 use super::materials::Materials;
-use super::nested::Weighted;
+use super::nested::{Gap, Weighted};
 use super::pieces::{Assessment, Piece, Pieces};
 use crate::expr::Interval;
 use crate::layout::GoalEstimate;
@@ -23,6 +24,7 @@ pub struct Assessor<'a> {
     pub partition: &'a Partition,
     pub state: &'a [f64],
     pub weighted: &'a [Weighted],
+    pub gap: &'a Gap,
     pub materials: Materials,
     pub earlier: &'a Pieces,
 }
@@ -97,6 +99,7 @@ impl Assessor<'_> {
             numbers: self.state[space.unknowns()..].into(),
             rounds: self.earlier.rounds + 1,
             goals: assessments,
+            field: FieldError::new(space, self.gap, self.state),
             is_due: false,
             edges: Vec::new(),
             ..*self.earlier

@@ -13,6 +13,7 @@ mod decay;
 mod discrete;
 mod element;
 mod factors;
+mod field;
 mod first;
 mod form;
 mod frame;

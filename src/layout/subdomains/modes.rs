@@ -30,12 +30,12 @@ pub fn solve_and_weigh_mode(
 ) -> Result<Weighing, Setback> {
     let spectrum = Spectrum::new(discrete, wanted).map_err(|failure| (failure, None))?;
     let state = normalised(discrete, &spectrum.modes[wanted]);
-    let (eigenvalue, is_simple) =
+    let (eigenvalue, gap, is_simple) =
         weigh(discrete, spectrum, wanted, &state).map_err(|failure| (failure, None))?;
     let terms: Vec<Quantity> =
         quantities.iter().copied().filter(|&quantity| quantity != EIGENVALUE).collect();
     let mut weighing = match terms.is_empty() {
-        true => Weighing { state, quantities: Vec::new() },
+        true => Weighing { state, quantities: Vec::new(), gap },
         false => solve_and_weigh(
             discrete,
             &|discrete, _| Newton { discrete }.linearise(state.clone(), &[]),
@@ -72,21 +72,21 @@ fn normalised(discrete: Discrete, (eigenvalue, mode): &(f64, Vec<f64>)) -> Vec<f
     mode[..unknowns].iter().map(|c| c * factor).chain([*eigenvalue]).collect()
 }
 
-/// Also tells whether the mode has no rival.
+/// Also gives the state's gap, and tells whether the mode has no rival.
 fn weigh(
     discrete: Discrete,
     spectrum: Spectrum,
     wanted: usize,
     state: &[f64],
-) -> Result<(Weighted, bool), Failure> {
+) -> Result<(Weighted, Gap, bool), Failure> {
     let (space, Spectrum { shifted, modes }) = (discrete.space, spectrum);
     let smaller = Inverse::new(space, &shifted.jacobian, 0, true).map_err(Failure::Linear)?;
-    let gap = |(_, mode): &(f64, Vec<f64>)| {
+    let gap = |mode: &[f64]| {
         let mut gap = Gap::new(mode.len(), false);
         gap.extend(space, &shifted.jacobian, &smaller, mode);
         gap
     };
-    let gaps: Vec<Gap> = modes.iter().map(gap).collect();
+    let gaps: Vec<Gap> = modes.iter().map(|(_, mode)| gap(mode)).collect();
     let indicator =
         |k: usize| space.own().flat_map(|element| gaps[k].leaning(space, element, &modes[k].1)).sum::<f64>();
     let reach = |k: usize| RIVALRY * indicator(k) + INDISTINCT * modes[k].0.abs();
@@ -109,5 +109,5 @@ fn weigh(
     }
     let mean_gap = (modes[modes.len() - 1].0 - modes[0].0) / modes.len() as f64;
     let (modulus, eta) = (weighted.modulus.max(LEAST_SCALE * mean_gap), -gaps[wanted].weighted(space, mode));
-    Ok((Weighted { adjoint, modulus, eta, ..weighted }, rivals.len() == 1))
+    Ok((Weighted { adjoint, modulus, eta, ..weighted }, gap(state), rivals.len() == 1))
 }

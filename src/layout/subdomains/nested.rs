@@ -24,6 +24,8 @@ pub struct Weighing {
     pub state: Vec<f64>,
     /// Ascending.
     pub quantities: Vec<Weighted>,
+    /// The solution's.
+    pub gap: Gap,
 }
 
 pub struct Weighted {
@@ -52,7 +54,7 @@ pub struct Weighted {
 
 /// A solution of the equations or of their transpose, less that by the smaller network.
 pub struct Gap {
-    difference: Vec<f64>,
+    pub difference: Vec<f64>,
     /// The smaller network's residual, with the sign reversed.
     residual: Vec<f64>,
     transposed: bool,

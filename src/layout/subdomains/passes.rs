@@ -77,7 +77,7 @@ pub fn solve_and_weigh(whole: Discrete, solve: Solve, quantities: &[Quantity]) -
         weighted.add_unrest(space, &primal, &state, &|_| true);
         weighted.add_unrest(space, &dual, &adjoint, &|element| gaps[element] > RESOLVED);
     }
-    Ok(Weighing { state, quantities: all })
+    Ok(Weighing { state, quantities: all, gap: primal })
 }
 
 impl Solved {

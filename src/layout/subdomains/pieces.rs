@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::basis::Basis;
 use super::decay::Decay;
+use super::field::FieldError;
 use super::frame::Frame;
 use crate::layout::{Approximation, GoalEstimate, Values};
 use crate::partition::{AXES, Site, Tree, site};
@@ -27,6 +28,7 @@ pub struct Pieces {
     /// Rounds so far. There are no pieces and no goals before the first.
     pub(super) rounds: usize,
     pub(super) goals: Vec<Assessment>,
+    pub(super) field: FieldError,
     /// Whether the next round has been decided on.
     pub(super) is_due: bool,
     pub(super) edges: Vec<Vec<[f64; 2]>>,

@@ -31,6 +31,7 @@ pub struct Task {
     pub problem: Problem,
     pub form: Form,
     pub tolerance: f64,
+    pub field_tolerance: Option<f64>,
     /// Set once nobody waits for the round any more.
     pub is_abandoned: AtomicBool,
 }
@@ -44,6 +45,12 @@ pub struct Round {
 }
 
 impl Task {
+    /// The fields' tolerance, if it is missed. Its turn comes once the goals meet theirs.
+    pub fn open_field_tolerance(&self, pieces: &Pieces) -> Option<f64> {
+        let goals_are_met = pieces.goals.iter().all(|goal| goal.estimate.relative() <= self.tolerance);
+        self.field_tolerance.filter(|&tolerance| goals_are_met && pieces.field.size > tolerance)
+    }
+
     /// Those of all goals, ascending.
     pub fn quantities(&self) -> Vec<Quantity> {
         let all: BTreeSet<Quantity> =
@@ -54,8 +61,12 @@ impl Task {
 
 impl Round {
     pub fn next(&self, task: &Task) -> Result<Self, Stop> {
+        let (aimed, tolerance) = match task.open_field_tolerance(&self.pieces) {
+            Some(tolerance) => (&self.pieces.aimed_at_the_fields(), tolerance * tolerance),
+            None => (&self.pieces, task.tolerance),
+        };
         let (mut refinement, most) =
-            (Refinement::new(&self.partition, &self.pieces, task.tolerance)?, most_subdomains(&task.problem));
+            (Refinement::new(&self.partition, aimed, tolerance)?, most_subdomains(&task.problem));
         while refinement.partition.cells().len() <= most {
             let (partition, basis_of) = (&refinement.partition, |node| refinement.basis(node));
             let space =
@@ -81,7 +92,7 @@ impl Round {
         let t0 = std::time::Instant::now();
         let (Task { problem, form, is_abandoned, .. }, earlier) = (task, &self.pieces);
         let discrete = Discrete { form, space, is_abandoned };
-        let Weighing { state, quantities } = match form.eigenvalue {
+        let Weighing { state, quantities, gap } = match form.eigenvalue {
             Some(wanted) => solve_and_weigh_mode(discrete, wanted, &task.quantities())?,
             None => solve_and_weigh(
                 discrete,
@@ -93,9 +104,16 @@ impl Round {
             return Err((Failure::Shock, Some(instant)));
         }
         let materials = Materials::new(problem, form, partition, space);
-        let pieces =
-            Assessor { discrete, partition, state: &state, weighted: &quantities, materials, earlier }
-                .assess();
+        let pieces = Assessor {
+            discrete,
+            partition,
+            state: &state,
+            weighted: &quantities,
+            gap: &gap,
+            materials,
+            earlier,
+        }
+        .assess();
         if std::env::var("TRACE").is_ok() {
             eprint!(
                 "{:2} {:5} cells {:6} dofs p{} {:3} slabs {:.2?}",

@@ -56,6 +56,7 @@ impl Subdomains {
             numbers: Vec::new(),
             rounds: 0,
             goals: Vec::new(),
+            field: Default::default(),
             is_due: true,
             edges: Vec::new(),
         };
@@ -117,8 +118,14 @@ impl Subdomains {
 }
 
 fn task(problem: &Problem, settings: &Settings) -> Task {
-    let tolerance = settings.tolerance.unwrap_or(FINEST_TOLERANCE);
-    Task { problem: problem.clone(), form: Form::new(problem), tolerance, is_abandoned: false.into() }
+    let tolerance = settings.tolerance.or(settings.field_tolerance).unwrap_or(FINEST_TOLERANCE);
+    Task {
+        problem: problem.clone(),
+        form: Form::new(problem),
+        tolerance,
+        field_tolerance: settings.field_tolerance,
+        is_abandoned: false.into(),
+    }
 }
 
 impl Drop for Subdomains {
@@ -165,7 +172,9 @@ impl Layout for Subdomains {
     fn improve(&mut self, _: &mut Vec<Event>) -> Result<(), Ending> {
         let mut open =
             self.last.pieces.goals.iter().filter(|goal| goal.estimate.relative() > self.task.tolerance);
-        if open.all(|goal| goal.estimate.bar < 2.0 * goal.round_off) {
+        if self.task.open_field_tolerance(&self.last.pieces).is_none()
+            && open.all(|goal| goal.estimate.bar < 2.0 * goal.round_off)
+        {
             return Err(self.end(Stop::RoundOff));
         }
         self.is_due = true;
@@ -179,6 +188,12 @@ impl Layout for Subdomains {
             goals.iter_mut().for_each(|goal| goal.bar = f64::MAX);
         }
         Answer { epochs: pieces.rounds, goals }
+    }
+
+    fn field_error(&self) -> Option<f64> {
+        let pieces = &self.last.pieces;
+        let is_void = pieces.rounds == 0 || self.stop.is_some_and(|stop| stop.voids_the_bar(pieces));
+        Some(if is_void { f64::INFINITY } else { pieces.field.size })
     }
 
     fn account(&self, status: Status) -> Account {

@@ -4,6 +4,7 @@ use std::iter::repeat;
 
 use super::basis::{Basis, LEAST_DEGREE, MOST_DEGREE};
 use super::decay::Decay;
+use super::field::{FieldError, Source};
 use super::frame::Frame;
 use super::pieces::{Assessment, Piece, Pieces};
 use crate::geometry::Surface;
@@ -40,6 +41,7 @@ impl Pieces {
             let GoalEstimate { network_value, eta, bar, scale } = goal.estimate;
             [network_value, eta, bar, scale, goal.tentative_bar, goal.round_off]
         };
+        let source = |source: &Source| [source.fall].into_iter().chain(source.leaning);
         let edges = self
             .edges
             .iter()
@@ -79,6 +81,8 @@ impl Pieces {
                 each(&|p| p.decays.iter().flat_map(|d| [d.indicator, d.rate, d.factor]).collect()),
             ),
             table("goals", 6, self.goals.iter().flat_map(assessment).collect()),
+            NamedTensor::new("field_error", &[1], vec![self.field.size]),
+            table("field_sources", 1 + AXES, self.field.sources.iter().flat_map(source).collect()),
             table("edges", 3, edges.collect()),
         ]
     }
@@ -164,6 +168,11 @@ impl Pieces {
             .chunk_by(|a, b| a[0] == b[0])
             .map(|line| line.iter().map(|x| [x[1], x[2]]).collect())
             .collect();
+        let source = |row: &[f64]| Source { fall: row[0], leaning: site(&row[1..]) };
+        let field = FieldError {
+            size: rows("field_error", 1, Some(1))?[0][0],
+            sources: rows("field_sources", 1 + AXES, Some(count))?.into_iter().map(source).collect(),
+        };
         let numbers = NamedTensor::find::<1>(tensors, "numbers")?.1.into();
         Ok(Self {
             dim,
@@ -177,6 +186,7 @@ impl Pieces {
             numbers,
             rounds,
             goals,
+            field,
             is_due: is_due != 0.0,
             edges,
         })
