@@ -64,6 +64,7 @@ impl Guided {
     }
 
     /// Calls the guide, whose rounds stay out of the history. It may give up once it has an answer.
+    /// The network follows each new answer, the last one too.
     fn run_guide(
         &mut self,
         call: fn(&mut Subdomains, &mut Vec<Event>) -> Result<(), Ending>,
@@ -71,6 +72,9 @@ impl Guided {
         match call(&mut self.guide, &mut Vec::new()) {
             Err(ending) if self.guide.answer().goals.is_empty() => return Err(ending),
             result => self.gave_up = result.err(),
+        }
+        if !self.guide.is_waiting() {
+            self.brief_network();
         }
         Ok(())
     }
@@ -95,7 +99,6 @@ impl Layout for Guided {
     fn estimate(&mut self, events: &mut Vec<Event>) -> Result<(), Ending> {
         if !self.guide_is_done() {
             self.run_guide(Subdomains::estimate)?;
-            self.brief_network();
         }
         if self.guide.answer().goals.is_empty() { Ok(()) } else { self.single.estimate(events) }
     }

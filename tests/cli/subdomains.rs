@@ -84,6 +84,10 @@ fn an_adjoint_on_subdomains_gives_the_true_error_of_one_network() {
     let result = folder.result("out");
     let [own, eta] = ["network_value", "eta"].map(|field| result["goals"]["J"][field].as_f64().unwrap());
     assert!(result["layout"] == "single" && eta.abs() > 1e-4);
+    assert!(
+        result["goals"]["J"]["error_bar"].as_f64().unwrap() <= 1e-8 * TORSION,
+        "not the last round's bar"
+    );
     assert!((eta / (TORSION - own) - 1.0).abs() < 1e-3, "η is {eta} for J(u_θ) = {own}");
 
     // The adjoint of ∫ u is the solution itself.
