@@ -1,6 +1,7 @@
 //! `points/`: the collocation points, in one CSV file for each epoch at which they changed.
 
 use std::fs;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use super::error::Error;
@@ -19,10 +20,13 @@ pub fn path(archive: &Path, epoch: usize) -> PathBuf {
     archive.join(POINTS).join(format!("epoch-{epoch:06}.csv"))
 }
 
-/// Ascending.
+/// Ascending. A run with no network has an empty folder, which git and some archivers drop.
 pub fn epochs(archive: &Path) -> Result<Vec<usize>, Error> {
     let dir = archive.join(POINTS);
-    let entries = fs::read_dir(&dir).map_err(|cause| Error::Read(dir, cause))?;
+    let entries = match fs::read_dir(&dir) {
+        Err(cause) if cause.kind() == ErrorKind::NotFound => return Ok(Vec::new()),
+        entries => entries.map_err(|cause| Error::Read(dir, cause))?,
+    };
     let epoch = |entry: fs::DirEntry| {
         entry.file_name().to_str()?.strip_prefix("epoch-")?.strip_suffix(".csv")?.parse().ok()
     };

@@ -83,6 +83,21 @@ fn runs_and_studies_of_format_1_stay_in_the_single_layout() {
 }
 
 #[test]
+fn each_kind_of_run_of_format_2_evaluates_reports_and_resumes() {
+    let folder = fixture_named("format-2");
+    for run in ["single", "subdomains", "time", "relay", "guided", "separable"] {
+        assert_evaluates_as_before(&folder, run, &format!("{run}.csv"));
+        folder.goalpost(&["report", run]).exits(0);
+        folder.resume(run, &["--set", "step_limit=none"]).exits(0);
+        let goal = &folder.result(run)["goals"]["J"];
+        let [error, bar] = ["error", "error_bar"].map(|field| goal[field].as_f64().unwrap());
+        assert!(error.abs() <= bar, "{run}: an error of {error}, and a bar of {bar}");
+    }
+    folder.goalpost(&["list", "study"]).exits(0).prints("pending");
+    folder.resume("study", &[]).exits(0).prints("2 converged");
+}
+
+#[test]
 fn a_feature_with_an_infinite_branch_is_stored() {
     let network = "network { width = 3, layers = 1, features = [if x > 2 then log(c) else x*x] }";
     let folder =
