@@ -19,7 +19,9 @@ const LIBTORCH: &str = "2.15.0";
 const POOR_FIELD: f64 = 1e-2;
 
 /// The choices that fit into one line of a summary.
-const MAIN_CHOICES: [&str; 7] = [
+const MAIN_CHOICES: [&str; 9] = [
+    "rank",
+    "width",
     "network.width",
     "network.layers",
     "network.blocks",

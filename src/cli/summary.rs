@@ -57,11 +57,19 @@ pub fn run(dir: &Path, result: &RunResult, how: &How) -> Result<(), Failure> {
         }
         (None, estimate) => estimate.map(|error| format!("  field:   relative L² error about {error:.0e}")),
     });
-    lines.push(format!("  {} epochs in {:.1} s: {}", result.epochs, result.seconds, plain(&result.reason)));
+    lines.push(format!("  {} in {:.1} s: {}", work(result), result.seconds, plain(&result.reason)));
     lines.extend(result.describe_layout().map(|layout| format!("  layout:  {}", plain(&layout))));
     lines.extend(result.advice.iter().map(|advice| format!("  advice: {advice}")));
     lines.extend(whereabouts(dir, result.status));
     output::print(&(lines.join("\n") + "\n"))
+}
+
+/// One network trains by epochs, and the other layouts go by rounds. A run that had both counts them as epochs.
+fn work(result: &RunResult) -> String {
+    let is_trained = result.layout.as_deref().is_none_or(|layout| layout == "single")
+        || result.choices().any(|(name, _)| name == "epochs.single");
+    let plural = if result.epochs == 1 { "" } else { "s" };
+    format!("{} {}{plural}", result.epochs, if is_trained { "epoch" } else { "round" })
 }
 
 pub fn study(study: &Study, how: &How) -> Result<(), Failure> {

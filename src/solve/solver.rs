@@ -112,7 +112,8 @@ impl Solver {
             )
         });
         let range_left = (answer.epochs > 0).then(|| range_left(&self.job.problem, &solution)).flatten();
-        let field_error = self.layout.field_error().filter(|error| error.is_finite());
+        let field_error =
+            self.layout.field_error().filter(|error| error.is_finite()).map(|error| error.max(f64::EPSILON));
         let advice = field_advice(&answer, field_error, &self.job.settings).or(account.advice);
         let outcome = Outcome {
             status,
