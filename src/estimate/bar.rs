@@ -19,7 +19,7 @@ const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
 /// A point value or a flux can vanish by symmetry, and has no modulus that would not. Its scale is then this
 /// share of what it would be if nothing cancelled.
 const LEAST_SCALE: f64 = 1e-2;
-/// An adjoint with a larger relative error says little about the goal.
+/// An adjoint with a larger relative error says little about the goal, unless η stands out of its own bar.
 const USELESS: f64 = 0.3;
 
 /// `terms` are those of the goal and of each requirement for the primal model, and `adjoint` is derived for them.
@@ -67,7 +67,8 @@ pub fn estimate(
 
     let network_value = own.value(goal);
     let [_, adjoint_error] = relative_errors(context, fields, [deviation.norm, reading.adjoint.error()]);
-    let is_corrected = adjoint_error <= USELESS;
+    let is_significant = bar.holds() && bar.sum() < eta.abs();
+    let is_corrected = adjoint_error <= USELESS || is_significant;
     let mut correction = if is_corrected { *eta } else { 0.0 };
     bar.product += (eta - correction).abs();
     if let Some(k) = outer.sole().filter(|_| !outer.is_affine()) {

@@ -107,17 +107,31 @@ impl Deviation<'_> {
                 * (energy.work(&loads) + integral(&rules[0], self.values(&fluxes, &rules[0])))
         };
         let remainder = self.stability.energies.iter().enumerate().map(of_field).sum::<f64>().sqrt();
-        remainder / (PEAK * PEAK) <= CONTRACTION * self.norm
+        remainder / (PEAK * PEAK) <= CONTRACTION * self.norm && !self.may_reach_barrier(rules)
     }
 
     /// Whether u is anywhere on the far side of a pole of the equations, as it can get between its points.
     pub fn is_beyond_barrier(&self, rules: &[Points]) -> bool {
-        let crosses = |(k, points): (usize, &Points)| {
-            self.context
-                .barriers(k)
-                .iter()
-                .any(|barrier| self.fields.column(barrier, points).iter().any(|&side| side < 0.0))
-        };
-        rules.iter().enumerate().any(crosses)
+        self.is_negative_somewhere(rules, |barrier| vec![barrier])
+    }
+
+    /// Whether its error could take it there. A difference across a pole does not see it.
+    fn may_reach_barrier(&self, rules: &[Points]) -> bool {
+        self.is_negative_somewhere(rules, |barrier| {
+            let moved = |var: Var| {
+                [-1.0, 1.0].map(|sign| {
+                    barrier.substitute(|v| (v == var).then(|| Expr::from(v) + sign * self.step(v)))
+                })
+            };
+            barrier.vars().into_iter().filter(|var| var.is_unknown()).flat_map(moved).collect()
+        })
+    }
+
+    /// Of the expressions that `variants` makes of each barrier.
+    fn is_negative_somewhere(&self, rules: &[Points], variants: impl Fn(Expr) -> Vec<Expr>) -> bool {
+        rules.iter().enumerate().any(|(k, points)| {
+            let mut sides = self.context.barriers(k).into_iter().flat_map(&variants);
+            sides.any(|side| self.fields.column(&side, points).iter().any(|&value| value < 0.0))
+        })
     }
 }

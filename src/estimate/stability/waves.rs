@@ -82,10 +82,12 @@ pub fn amplification(
     let energy = assemble(&|k| energy(context, stability, k));
     let penalty = assemble(&|k| penalty(context, stability, k));
     let form = assemble(&|k| basis.entries(&weak_form(context, &adjoint, k))) + &penalty;
-    // In two steps, since the penalty would push all else below the cutoff.
+    // In two steps, since the penalty would push all else below the cutoff. Without it a constant has no energy, so
+    // the first step adds a mass.
+    let mass = assemble(&|k| if k == 0 { mass(context) } else { Vec::new() });
     let functions = basis.functions() as i64;
     let inner = |matrix: &Tensor| matrix.narrow(0, 0, functions).narrow(1, 0, functions);
-    let (first, _) = whiten(&inner(&energy), CUTOFF)?;
+    let (first, _) = whiten(&inner(&(&energy + mass)), CUTOFF)?;
     let (second, _) = whiten(&first.tr().mm(&inner(&(energy + penalty))).mm(&first), f64::EPSILON)?;
     let numbers = Tensor::eye(u.numbers.len() as i64, (form.kind(), form.device()));
     let orthonormal = Tensor::block_diag(&[first.mm(&second), numbers]);
@@ -160,6 +162,14 @@ fn energy(context: &Context, stability: &Stability, k: usize) -> Vec<Entry> {
         }
     };
     stability.operators.iter().zip(&stability.energies).flat_map(of_field).collect()
+}
+
+fn mass(context: &Context) -> Vec<Entry> {
+    let of_field = |field: Field| {
+        let factor = context.scales[field.index()].stiffness(context.length.recip()).into();
+        Entry { test: field.value(), trial: field.value(), factor }
+    };
+    context.primal.unknowns.fields().map(of_field).collect()
 }
 
 fn penalty(context: &Context, stability: &Stability, k: usize) -> Vec<Entry> {

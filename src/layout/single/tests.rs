@@ -80,6 +80,22 @@ fn diffusion_may_depend_on_direction_and_on_u() {
 }
 
 #[test]
+fn an_operator_between_two_resonances_is_solved() {
+    let helmholtz =
+        "domain = box(0..1, 0..1)\nequation: -laplace(u) - 30*u = (2*pi^2 - 30)*sin(pi*x)*sin(pi*y)";
+    assert_solves(helmholtz, 4.0 / (PI * PI));
+}
+
+#[test]
+fn an_error_that_could_reach_a_pole_has_no_bound() {
+    // The rate is nearly constant until u is used up. By a first integral, the flux is √(2 ∫ rate du).
+    let uptake =
+        "domain = box(0..1)\nequation: laplace(u) = 50*u/(u + 0.001)\non x == 0: u = 1\non x == 1: dn(u) = 0
+        goal flux = integral(dn(u), on = x == 0)";
+    assert_holds(uptake, &course(uptake, 1e-6, 10), (100.0 * (1.0 - 0.001 * 1001f64.ln())).sqrt());
+}
+
+#[test]
 fn an_axis_a_period_and_a_point_source_need_no_help() {
     let ball = "coordinates = axisymmetric\ndomain = disc(radius = 1) & box(0..2, -2..2)\nf = 6";
     assert_solves(&format!("{ball}\ngoal centre = u(0, 0)"), 1.0);
