@@ -4,7 +4,7 @@ use tch::{Kind, Tensor};
 
 use crate::expr::{Derivative, Expr, Field, Var};
 use crate::geometry::Points;
-use crate::network::{Fields, Inputs, Network, Order, Weights, factorised, in_channels};
+use crate::network::{Fields, Inputs, Network, Order, Weights, factorised, in_channels, product};
 use crate::train::Context;
 
 /// The functions of each field's network in turn, and then a 1 for each number.
@@ -91,7 +91,7 @@ impl<'a> Basis<'a> {
                             engine.tensor(&factor[range.clone()], Kind::Double).unsqueeze(1) * &weight;
                         let mut target =
                             part.narrow(0, row, test.size()[1]).narrow(1, column, trial.size()[1]);
-                        let _ = target.addmm_(&test.tr(), &(trial * factor));
+                        target += product(&test.tr(), &(trial * factor));
                     }
                 }
                 part

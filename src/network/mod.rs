@@ -6,6 +6,7 @@
 mod architecture;
 mod channels;
 mod corner;
+mod dense;
 mod engine;
 mod evaluate;
 mod feature;
@@ -19,6 +20,7 @@ mod tests;
 
 pub use architecture::Architecture;
 pub use corner::CornerTerm;
+pub use dense::{Cholesky, Gram, add_product, product};
 pub use engine::{Engine, Shared, factorised, to_vec};
 pub use evaluate::{Fields, in_channels};
 pub use feature::{Feature, Scaled};

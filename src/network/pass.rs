@@ -2,6 +2,7 @@
 
 use tch::{Kind, Tensor};
 
+use super::dense::{add_product, product};
 use super::{Architecture, Engine, Network, Order, Scaled, Shared, channels, fused};
 
 /// All that a pass needs which does not depend on the parameters.
@@ -78,7 +79,7 @@ impl Weights {
         let mut layers: Vec<Layer> = Vec::with_capacity(self.layers.len());
         let mut h = inputs.first.shallow_clone();
         for (index, (weight, bias)) in self.layers.iter().enumerate() {
-            let a = rows(&h).mm(&weight.tr()).view([c, n, -1]);
+            let a = product(&rows(&h), &weight.tr()).view([c, n, -1]);
             let value = a.get(0).g_add_(bias);
             let activation = self.architecture.activation;
             let slopes = self.fused.then(|| fused::slopes(activation, &a)).flatten();
@@ -90,8 +91,8 @@ impl Weights {
             }
             layers.push(Layer { input: std::mem::replace(&mut h, next), a, slopes });
         }
-        let output =
-            rows(&inputs.lift).addmv(&rows(&h), &self.head).addmv_(&rows(&inputs.terms), &self.term_weights);
+        let output = add_product(rows(&inputs.lift).copy(), &rows(&h), &self.head);
+        let output = add_product(output, &rows(&inputs.terms), &self.term_weights);
         Pass { weights: self, inputs, layers, hidden: h, output: output.view([c, n]) }
     }
 }
@@ -105,7 +106,8 @@ impl Pass<'_> {
     /// Calls `visit` with each layer's input and the cotangent δ of its affine map, the last layer first.
     fn backward(&self, cotangent: &Tensor, mut visit: impl FnMut(&Tensor, &Tensor)) {
         let pull_back = if self.weights.fused { fused::pull_back } else { channels::pull_back };
-        let mut bar = cotangent.unsqueeze(2) * &*self.weights.head;
+        let mut bar =
+            product(&cotangent.reshape([-1, 1]), &self.weights.head.unsqueeze(0)).view_as(&self.hidden);
         let mut skipped: Option<Tensor> = None;
         for (index, layer) in self.layers.iter().enumerate().rev() {
             let delta = pull_back(&layer.a, &layer.slopes, &bar, self.inputs.order);
@@ -115,8 +117,8 @@ impl Pass<'_> {
             }
             let weight = &self.weights.layers[index].0;
             let below = match skipped.take() {
-                Some(skip) => rows(&skip).addmm_(&rows(&delta), weight),
-                None => rows(&delta).mm(weight),
+                Some(skip) => add_product(rows(&skip), &rows(&delta), weight),
+                None => product(&rows(&delta), weight),
             };
             let above = std::mem::replace(&mut bar, below.view_as(&delta));
             skipped = self.weights.architecture.closes_block(index).then_some(above);
@@ -126,10 +128,11 @@ impl Pass<'_> {
     /// The gradient of Σ cotangent · output by the parameters.
     pub fn gradient(&self, cotangent: &Tensor) -> Tensor {
         let scaled = rows(cotangent) * self.weights.amplitude;
-        let mut parts = vec![rows(&self.inputs.terms).tr().mv(&scaled), rows(&self.hidden).tr().mv(&scaled)];
+        let mut parts =
+            Vec::from([&*self.inputs.terms, &self.hidden].map(|basis| product(&rows(basis).tr(), &scaled)));
         self.backward(cotangent, |h, delta| {
             parts.push(delta.get(0).sum_dim_intlist(0, false, None));
-            parts.push(rows(delta).tr().mm(&rows(h)).view(-1));
+            parts.push(product(&rows(delta).tr(), &rows(h)).view(-1));
         });
         parts.reverse();
         Tensor::cat(&parts, 0)

@@ -44,13 +44,16 @@ macro_rules! real {
                 let power = <$real>::from_bits(
                     (shifted.to_bits() << FRACTION).wrapping_add((1.0 as $real).to_bits()),
                 );
-                // An iterator here might not be inlined, and the loop around it would not be vectorised.
-                let (mut sum, mut degree) = (TAYLOR[$degree], $degree);
-                while degree > 0 {
-                    degree -= 1;
-                    sum = sum * r + TAYLOR[degree];
+                // The even and the odd powers apart, so that neither chain waits for the other. An iterator here
+                // might not be inlined, and the loop around it would not be vectorised.
+                let (square, mut degree) = (r * r, $degree);
+                let (mut even, mut odd) = (TAYLOR[degree - 1], TAYLOR[degree]);
+                while degree > 1 {
+                    degree -= 2;
+                    even = even * square + TAYLOR[degree - 1];
+                    odd = odd * square + TAYLOR[degree];
                 }
-                let e = power * sum;
+                let e = power * (even + r * odd);
                 ((1.0 - e) / (1.0 + e)).copysign(self)
             }
         }

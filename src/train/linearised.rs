@@ -3,7 +3,7 @@
 use tch::{Kind, Tensor};
 
 use super::Objective;
-use crate::network::{Shared, factorised};
+use crate::network::{Cholesky, Gram, Shared, add_product, factorised, product};
 
 /// Singular values under such a share of the largest are dropped.
 const TRUNCATIONS: [f64; 5] = [1e-2, 1e-4, 1e-6, 1e-8, 1e-10];
@@ -11,11 +11,11 @@ const TRUNCATIONS: [f64; 5] = [1e-2, 1e-4, 1e-6, 1e-8, 1e-10];
 /// The most entries of J that are kept; beyond this, products with it take a backward pass.
 const MOST_KEPT: i64 = 8_000_000;
 
-/// JᵀJ, or JJᵀ where there are fewer points than parameters. Only the lower triangle is filled.
+/// JᵀJ, or JJᵀ where there are fewer points than parameters.
 pub struct Linearised<'a> {
     objective: &'a Objective,
     theta: &'a [f64],
-    gram: Tensor,
+    gram: Gram,
     space: Space,
     pub loss: f64,
 }
@@ -32,98 +32,97 @@ enum Space {
     },
 }
 
-/// Adds the lower triangle of AᵀA to `gram`, a panel at a time, which about halves the work.
-fn add_gram(gram: &Tensor, a: &Tensor) {
-    let size = a.size()[1];
-    let panel = if size < 700 { 48 } else { 96 };
-    for start in (0..size).step_by(panel as usize) {
-        let height = panel.min(size - start);
-        let mut target = gram.narrow(0, start, height).narrow(1, 0, start + height);
-        let _ = target.addmm_(&a.narrow(1, start, height).tr(), &a.narrow(1, 0, start + height));
+/// What one thread has gathered of the normal equations.
+struct Sums {
+    gram: Gram,
+    gradient: Tensor,
+    loss: f64,
+    blocks: Vec<(usize, Shared)>,
+}
+
+impl Sums {
+    fn merged(mut self, other: Self) -> Self {
+        self.blocks.extend(other.blocks);
+        Self {
+            gram: self.gram.merged(other.gram),
+            gradient: self.gradient + other.gradient,
+            loss: self.loss + other.loss,
+            blocks: self.blocks,
+        }
     }
 }
 
 impl<'a> Linearised<'a> {
     pub fn new(objective: &'a Objective, theta: &'a [f64]) -> Self {
-        let zeros = |shape: &[i64]| Tensor::zeros(shape, (Kind::Double, objective.engine.device));
-        let (rows, size) = (objective.rows() as i64, theta.len() as i64);
-        if rows < size {
-            let lanes = objective.fold_jacobian(theta, |blocks| blocks.collect::<Vec<_>>());
-            let mut blocks: Vec<_> = lanes.into_iter().flatten().collect();
-            blocks.sort_by_key(|block| block.0);
-            let (jacobian, residual): (Vec<_>, Vec<_>) = blocks.into_iter().map(|(_, j, r)| (j, r)).unzip();
-            let (jacobian, residual) = (Shared(Tensor::cat(&jacobian, 0)), Tensor::cat(&residual, 0));
-            let share = (size as usize).div_ceil(objective.engine.threads()) as i64;
-            let grams = objective.engine.lanes(((size + share - 1) / share) as usize, |shares| {
-                let gram = zeros(&[rows, rows]);
-                shares.for_each(|k| {
-                    add_gram(&gram, &jacobian.slice(1, k as i64 * share, (k as i64 + 1) * share, 1).tr())
-                });
-                gram
-            });
-            let gram = grams.into_iter().reduce(|mut a, b| a.g_add_(&b)).expect("there is a lane");
-            let loss = residual.dot(&residual).double_value(&[]);
-            return Self {
-                objective,
-                theta,
-                gram,
-                loss,
-                space: Space::Points { jacobian: jacobian.0, residual },
-            };
+        if objective.rows() < theta.len() {
+            Self::by_points(objective, theta)
+        } else {
+            Self::by_parameters(objective, theta)
         }
+    }
+
+    fn by_points(objective: &'a Objective, theta: &'a [f64]) -> Self {
+        let engine = &objective.engine;
+        let lanes = objective.fold_jacobian(theta, |blocks| blocks.collect::<Vec<_>>());
+        let mut blocks: Vec<_> = lanes.into_iter().flatten().collect();
+        blocks.sort_by_key(|block| block.0);
+        let (jacobian, residual): (Vec<_>, Vec<_>) = blocks.into_iter().map(|(_, j, r)| (j, r)).unzip();
+        let (jacobian, residual) = (Tensor::cat(&jacobian, 0), Tensor::cat(&residual, 0));
+        let shares: Vec<Shared> =
+            jacobian.chunk(engine.threads() as i64, 1).into_iter().map(Shared).collect();
+        let grams = engine.map(&shares, |columns| {
+            let mut gram = Gram::zeros(objective.rows() as i64, engine.device);
+            gram.add(&columns.tr());
+            gram
+        });
+        let gram = grams.into_iter().reduce(Gram::merged).expect("there is a share");
+        let loss = residual.dot(&residual).double_value(&[]);
+        Self { objective, theta, gram, loss, space: Space::Points { jacobian, residual } }
+    }
+
+    fn by_parameters(objective: &'a Objective, theta: &'a [f64]) -> Self {
+        let (size, device) = (theta.len() as i64, objective.engine.device);
+        let is_kept = objective.rows() as i64 * size <= MOST_KEPT;
         let lanes = objective.fold_jacobian(theta, |blocks| {
-            let (gram, mut gradient, mut loss) = (zeros(&[size, size]), zeros(&[size]), 0.0);
-            let mut kept = Vec::new();
+            let (gram, gradient) = (Gram::zeros(size, device), Tensor::zeros([size], (Kind::Double, device)));
+            let mut sums = Sums { gram, gradient, loss: 0.0, blocks: Vec::new() };
             for (k, jacobian, residual) in blocks {
-                add_gram(&gram, &jacobian);
-                let _ = gradient.addmv_(&jacobian.tr(), &residual);
-                loss += residual.dot(&residual).double_value(&[]);
-                kept.extend((rows * size <= MOST_KEPT).then_some((k, Shared(jacobian))));
+                sums.gradient = add_product(sums.gradient, &jacobian.tr(), &residual);
+                sums.gram.add(&jacobian);
+                sums.loss += residual.dot(&residual).double_value(&[]);
+                sums.blocks.extend(is_kept.then_some((k, Shared(jacobian))));
             }
-            (gram, gradient, loss, kept)
+            sums
         });
-        let sum = lanes.into_iter().reduce(|mut a, b| {
-            (a.0.g_add_(&b.0), a.1 + b.1, a.2 + b.2, a.3.into_iter().chain(b.3).collect())
-        });
-        let (gram, gradient, loss, blocks) = sum.expect("there is a lane");
+        let Sums { gram, gradient, loss, blocks } =
+            lanes.into_iter().reduce(Sums::merged).expect("there is a lane");
         Self { objective, theta, gram, loss, space: Space::Parameters { gradient, blocks } }
     }
 
     /// The largest diagonal entry, to which damping is relative.
     pub fn magnitude(&self) -> f64 {
-        self.gram.diagonal(0, 0, 1).max().double_value(&[])
+        self.gram.largest_diagonal()
     }
 
     /// `None` where round-off leaves the damped matrix indefinite.
     pub fn damped(&self, mu: f64) -> Option<Damped<'_>> {
-        let mut diagonal = self.gram.diagonal(0, 0, 1);
-        let undamped = diagonal.copy();
-        diagonal += mu;
-        // The transpose is in LAPACK's order already.
-        let (upper, failed) = self.gram.tr().linalg_cholesky_ex(true, false);
-        diagonal.copy_(&undamped);
-        (failed.int64_value(&[]) == 0).then_some(Damped { linearised: self, upper, mu })
+        Some(Damped { linearised: self, factor: self.gram.cholesky(mu)?, mu })
     }
 }
 
 pub struct Damped<'a> {
     linearised: &'a Linearised<'a>,
-    upper: Tensor,
+    factor: Cholesky,
     mu: f64,
 }
 
 impl Damped<'_> {
-    fn solve(&self, b: &Tensor) -> Tensor {
-        let half = self.upper.tr().linalg_solve_triangular(&b.unsqueeze(1), false, true, false);
-        self.upper.linalg_solve_triangular(&half, true, true, false).squeeze_dim(1)
-    }
-
     /// The Levenberg–Marquardt step, and the fall in the loss that the linear model expects of it.
     pub fn step(&self) -> (Tensor, f64) {
         let (delta, gradient) = match &self.linearised.space {
-            Space::Parameters { gradient, .. } => (-self.solve(gradient), gradient.shallow_clone()),
+            Space::Parameters { gradient, .. } => (-self.factor.solve(gradient), gradient.shallow_clone()),
             Space::Points { jacobian, residual } => {
-                (-jacobian.tr().mv(&self.solve(residual)), jacobian.tr().mv(residual))
+                (-product(&jacobian.tr(), &self.factor.solve(residual)), product(&jacobian.tr(), residual))
             }
         };
         let expected = delta.dot(&(&delta * self.mu - gradient)).double_value(&[]);
@@ -135,18 +134,18 @@ impl Damped<'_> {
         let Linearised { objective, theta, space, .. } = self.linearised;
         match space {
             Space::Parameters { blocks, .. } => {
-                let parts = objective
-                    .engine
-                    .map(blocks, |(k, jacobian)| jacobian.tr().mv(&residuals[*k].to_kind(Kind::Double)));
+                let parts = objective.engine.map(blocks, |(k, jacobian)| {
+                    product(&jacobian.tr(), &residuals[*k].to_kind(Kind::Double))
+                });
                 let gradient = parts
                     .into_iter()
                     .reduce(|a, b| a + b)
                     .unwrap_or_else(|| objective.pull_back(theta, residuals));
-                delta - self.solve(&(gradient + delta * self.mu))
+                delta - self.factor.solve(&(gradient + delta * self.mu))
             }
             Space::Points { jacobian, .. } => {
                 let residual = Tensor::cat(&residuals.iter().map(|r| &r.0).collect::<Vec<_>>(), 0);
-                -jacobian.tr().mv(&self.solve(&(residual - jacobian.mv(delta))))
+                -product(&jacobian.tr(), &self.factor.solve(&(residual - product(jacobian, delta))))
             }
         }
     }
