@@ -26,8 +26,13 @@ impl<'a> Basis<'a> {
         Self { context, networks, numbers }
     }
 
-    pub fn functions(&self) -> usize {
+    fn functions(&self) -> usize {
         self.start(self.networks.len())
+    }
+
+    /// A matrix without the rows and columns of the numbers.
+    pub fn of_functions(&self, matrix: &Tensor) -> Tensor {
+        matrix.narrow(0, 0, self.functions() as i64).narrow(1, 0, self.functions() as i64)
     }
 
     fn start(&self, field: usize) -> usize {

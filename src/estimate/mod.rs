@@ -27,7 +27,7 @@ pub use field::field_error;
 pub use lattice::Lattice;
 pub use norm::Residual;
 pub use paper::{Paper, localiser};
-pub use stability::Stability;
+pub use stability::{Stability, eigenmode};
 pub use terms::Terms;
 
 /// Stands for an infinite part of a bar, and keeps the sum of the parts finite.
@@ -85,7 +85,7 @@ pub struct Bar {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Doubt {
-    /// The lattice does not follow the domain.
+    /// The lattice, or the waves, do not follow the domain.
     Shape,
     /// The energies do not control the error of such equations, or such a term of a goal.
     Structure,
@@ -93,6 +93,8 @@ pub enum Doubt {
     Degenerate,
     /// The operator cannot be told from a singular one.
     Resonance,
+    /// The eigenvalue that was found may be another than the one asked for, or a multiple one.
+    Rank,
     /// It has too many modes below zero for that to be tried.
     Oscillation,
     /// A flow or a growth in time amplifies errors beyond measure.

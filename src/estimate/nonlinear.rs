@@ -101,8 +101,8 @@ impl Deviation<'_> {
                 }
             }
             let diffusion = &self.stability.operators[field].diffusion;
-            let fluxes: Expr =
-                balance.flux.iter().zip(diffusion).map(|(flux, a)| self.curvature(flux).pow(2.0) / a).sum();
+            let curvatures = balance.flux.iter().map(|flux| self.curvature(flux)).zip(diffusion);
+            let fluxes: Expr = curvatures.filter(|(c, _)| !c.is_zero()).map(|(c, a)| c.pow(2.0) / a).sum();
             self.stability.weights[field]
                 * (energy.work(&loads) + integral(&rules[0], self.values(&fluxes, &rules[0])))
         };

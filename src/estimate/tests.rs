@@ -240,6 +240,65 @@ fn a_near_resonance_amplifies() {
     assert!((0.98..1.5).contains(&ratio), "{ratio}");
 }
 
+/// Of a script's equations, linearised at zero.
+fn stability_at_rest(text: &str) -> Stability {
+    let context = context(&case(text));
+    stability(&context, &Model::exactly(context.dim(), &vec![0.0.into(); context.scales.len()], &[]))
+}
+
+#[test]
+fn so_does_one_between_fields() {
+    let found = stability_at_rest(
+        "domain = box(0..1)\nunknowns { a = scalar, b = scalar }\ngoal J = integral(a)
+        equation: -laplace(a) - 3940*b = 1\nequation: -laplace(b) - 3940*a = 1
+        on boundary: a = 0\non boundary: b = 0",
+    );
+    let eigenvalue = (20.0 * PI).powi(2);
+    assert!(found.doubt.is_some() || found.amplification > 0.9 * eigenvalue / (eigenvalue - 3940.0));
+}
+
+#[test]
+fn the_lattice_finds_a_barrier_that_is_far_thinner_than_the_dip_in_the_diffusion() {
+    let found = stability_at_rest(
+        "domain = box(0..1, 0..1)\nequation: -div((1 - 0.9999*exp(-((x - 0.53)/0.01)^2))*grad(u)) = 1
+        on x > 0: dn(u) = 0",
+    );
+    // A mass of 0.47 behind a resistance of π in the barrier and about 0.7 elsewhere.
+    let ratio = found.energies[0].eigenvalue * 0.47 * (PI + 0.7);
+    assert!((0.8..1.2).contains(&ratio), "{ratio}");
+}
+
+const FLOW: &str = "unknowns { w = vector, p = scalar }\nequation: div(w) = 0\ngoal J = integral(p)";
+
+#[test]
+fn a_long_channel_amplifies_the_error_of_its_pressure() {
+    let found = stability_at_rest(&format!(
+        "domain = box(0..20, 0..1)\n{FLOW}\nequation: -laplace(w) + grad(p) = [1, 0]
+        on x < 20: w = [0, 0]\non x == 20: dn(w) - p*normal = [0, 0]"
+    ));
+    // By lubrication theory, its smoothest mode has the stiffness (π/40)²/12 where others have 1.
+    assert!(found.doubt.is_none() && found.amplification > 1000.0, "{}", found.amplification);
+}
+
+#[test]
+fn a_flow_near_its_solution_has_a_bound() {
+    let context = context(&case(&format!(
+        "domain = box(0..1, 0..1)\n{FLOW}\nequation: -laplace(w) + dot(grad(w), w) + grad(p) = [0, 0]
+        on x < 1: w = [y*(1 - y), 0]\non x == 1: dn(w) - p*normal = [0, 0]"
+    )));
+    let (x, y) = (Expr::x(0), Expr::x(1));
+    let u = Model::exactly(2, &[&y * (Expr::from(1.0) - &y), &x * 1e-9, (x - 1.0) * -2.0], &[]);
+    assert_eq!(estimate_for(&context, &u, &u).0.bar.doubt, None);
+}
+
+#[test]
+fn waves_do_not_follow_a_winding_domain() {
+    let hairpin = "domain = box(0..10, 0..2.01) - box(0..9, 1..1.01)";
+    let doubt =
+        |rate: f64| stability_at_rest(&format!("{hairpin}\nequation: -laplace(u) - {rate}*u = 1")).doubt;
+    assert_eq!([doubt(1.0), doubt(12.0)], [None, Some(Doubt::Shape)]);
+}
+
 #[test]
 fn a_goal_takes_its_bar_as_an_interval_and_has_none_across_its_pole() {
     let context = context(&case("domain = box(0..1)\nf = 2\ngoal R = 1/integral(u)"));

@@ -80,6 +80,8 @@ struct Cell {
     speed: f64,
     /// No wavelet is smoother than the domain's box allows.
     longest: f64,
+    /// That of the smoothest error. Where nothing is stored, a change in time meets no other resistance.
+    most_compliance: f64,
     /// By axis, so that the longest side of a box is the one along which it is most compliant.
     stretches: Vec<f64>,
     /// On the boundary: the diffusion across it, and the cell's depth.
@@ -106,6 +108,7 @@ impl Cell {
             } else {
                 f64::MAX
             },
+            most_compliance: energy.eigenvalue.recip(),
             wall: (!normal.is_empty()).then(|| (energy.across(node, normal), depth(normal))),
         };
         if let Some(duration) = lattice.widths[node].get(space) {
@@ -122,9 +125,8 @@ impl Cell {
             None => {
                 // A pattern that travels with the flow changes at each place, and yet only diffusion wears it down.
                 let lasting = POINCARE * side / self.storage;
-                lasting.max(
-                    (self.speed * lasting).powi(2) / self.diffusion.iter().copied().fold(f64::MAX, f64::min),
-                )
+                let diffusion = self.diffusion.iter().copied().fold(f64::MAX, f64::min);
+                lasting.max((self.speed * lasting).powi(2) / diffusion).min(self.most_compliance)
             }
         };
         let inside = (undamped.recip() + self.damping).recip();

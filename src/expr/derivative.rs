@@ -48,11 +48,20 @@ impl Expr {
         self.fold(|y, tangents: Op<&Expr>| match (y.op(), tangents) {
             (Op::Var(v), _) => seed(*v),
             _ if tangents.operands().all(|t| t.is_zero()) => 0.0.into(),
+            (Op::Unary(Unary::Sqrt, a), Op::Unary(_, da)) => steep(&slope(Unary::Sqrt, a, y), da),
             (Op::Unary(f, a), Op::Unary(_, da)) => slope(*f, a, y) * da,
             (Op::Binary(f, a, b), Op::Binary(_, da, db)) => binary(*f, [a, b], [da, db], y),
             (Op::Select(c, ..), Op::Select(_, da, db)) => c.select(da, db),
             _ => unreachable!("the tangents have the shape of the node"),
         })
+    }
+}
+
+/// The chain rule for a root, whose `slope` is infinite where a guard such as max(u, 0) holds its argument at zero.
+fn steep(slope: &Expr, da: &Expr) -> Expr {
+    match da.op() {
+        Op::Select(c, then, otherwise) => c.select(slope * then, slope * otherwise),
+        _ => slope * da,
     }
 }
 
@@ -89,6 +98,9 @@ fn binary(f: Binary, [a, b]: [&Expr; 2], [da, db]: [&Expr; 2], y: &Expr) -> Expr
         Sub => da - db,
         Mul => da * b + a * db,
         Div => (da - y * db) / b,
+        Pow if db.is_zero() && b.as_constant().is_some_and(|p| 0.0 < p && p < 1.0) => {
+            steep(&(b * a.pow(b - 1.0)), da)
+        }
         Pow if db.is_zero() => b * a.pow(b - 1.0) * da,
         Pow => y * (db * a.apply(Unary::Log) + b * da / a),
         Atan2 => (b * da - a * db) / (a.pow(2.0) + b.pow(2.0)),

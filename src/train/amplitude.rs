@@ -1,7 +1,7 @@
 //! The size that dimensional analysis expects of each field and number.
 
-use super::{Context, Kind, Row, Task};
-use crate::expr::{Derivative, Expr, Unary, Var};
+use super::{Context, Functional, Kind, Row, Site, Task};
+use crate::expr::{Derivative, Expr, Field, Unary, Var};
 use crate::network::{Fields, Model};
 
 /// Sets the amplitudes and the numbers' scales of a model whose heads are zero.
@@ -17,6 +17,7 @@ pub fn size_up(context: &Context, task: &Task, model: &mut Model) {
                 (0..amplitudes.len()).map(|field| context.residual_unit(primal, field)).collect();
             let most =
                 amplitudes.iter().zip(&units).map(|(amplitude, unit)| amplitude * unit).fold(0.0, f64::max);
+            let most = if most.is_normal() { most } else { required(context, task, fields, &units) };
             amplitudes = units.iter().map(|unit| most / unit).collect();
         }
         // A field with no data of its own is driven by the others, which may be so in turn.
@@ -50,6 +51,20 @@ pub fn size_up(context: &Context, task: &Task, model: &mut Model) {
     let scales: Vec<f64> = unknowns.numbers().zip(&model.numbers).map(scale).collect();
     model.networks.iter_mut().zip(amplitudes).for_each(|(network, amplitude)| network.amplitude = amplitude);
     model.numbers.iter_mut().zip(scales).for_each(|(number, scale)| number.scale = scale);
+}
+
+/// What an adjoint's fields must weigh, each times its unit, where only its requirements have data.
+fn required(context: &Context, task: &Task, fields: Fields, units: &[f64]) -> f64 {
+    let of_requirement = |requirement: &Functional| {
+        let Site::Regions(integrands) = &requirement.terms[0].site else { return 0.0 };
+        let effect = |(field, unit): (Field, &f64)| {
+            let slope = integrands[0].partial(field.value()).apply(Unary::Abs);
+            context.volume() * context.mean(fields, &slope, 0) / unit
+        };
+        let data = fields.with_numbers(&requirement.outer).substitute(|_| Some(0.0.into())).at(&[]);
+        data.abs() / task.equations.unknowns.fields().zip(units).map(effect).sum::<f64>()
+    };
+    task.equations.requirements.iter().map(of_requirement).filter(|size| size.is_finite()).fold(0.0, f64::max)
 }
 
 /// The size of a field's response to its residuals, when the other fields have these amplitudes.

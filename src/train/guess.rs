@@ -1,4 +1,4 @@
-//! Starting from the script's guess.
+//! Starting from the script's guess, or from another model.
 
 use super::gauss_newton::GaussNewton;
 use super::objective::{Setting, Summand};
@@ -9,20 +9,42 @@ use crate::network::{Fields, Model};
 use crate::settings::Step;
 
 /// Enough for two or three digits, which is all that a guess has.
-const STEPS: usize = 6;
+const GUESS_STEPS: usize = 6;
+/// A mode oscillates, and training leaves it for another unless it starts near.
+const MODE_STEPS: usize = 24;
 
 /// Fits the fields that have a guess to it. Added as it is, a guess with a kink would leave the field a kink
 /// that no residual shows.
 pub fn fit_guess(context: &Context, model: &mut Model, points: &Points) {
-    let guesses = context.problem.system.guess.iter().enumerate();
-    let misfit = |(k, guess): (usize, &Option<Expr>)| {
-        Some((guess.as_ref()? - Field::Primal(k).value()) / model.networks[k].amplitude)
+    fit(context, model, &context.problem.system.guess, Fields::none(&context.engine), points, GUESS_STEPS);
+}
+
+/// Gives `model` the size, the fields and the eigenvalue of `mode`.
+pub fn fit_mode(context: &Context, model: &mut Model, mode: &Model, points: &Points) {
+    // The mode takes the place of the adjoint, which no primal loss reads.
+    let background = Fields { z: Some(mode), ..Fields::none(&context.engine) };
+    let targets = || (0..mode.networks.len()).map(|k| Expr::from(Field::Adjoint(k).value()));
+    let size = context.mean(background, &targets().map(|target| target.pow(2.0)).sum(), 0).sqrt();
+    model.networks.iter_mut().for_each(|network| network.amplitude = size);
+    model.numbers.clone_from(&mode.numbers);
+    fit(context, model, &Vec::from_iter(targets().map(Some)), background, points, MODE_STEPS);
+}
+
+fn fit(
+    context: &Context,
+    model: &mut Model,
+    targets: &[Option<Expr>],
+    background: Fields,
+    points: &Points,
+    steps: usize,
+) {
+    let misfit = |(k, target): (usize, &Option<Expr>)| {
+        Some((target.as_ref()? - Field::Primal(k).value()) / model.networks[k].amplitude)
     };
-    let phis: Vec<Expr> = guesses.filter_map(misfit).collect();
+    let phis: Vec<Expr> = targets.iter().enumerate().filter_map(misfit).collect();
     if phis.is_empty() {
         return;
     }
-    let background = Fields::none(&context.engine);
     let setting = Setting { model, unknowns: context.primal.unknowns, background, kind: tch::Kind::Double };
     let objective = Objective::new(
         setting,
@@ -30,7 +52,7 @@ pub fn fit_guess(context: &Context, model: &mut Model, points: &Points) {
         true,
     );
     let (mut theta, mut optimizer) = (model.parameters(), GaussNewton::new());
-    for _ in 0..STEPS {
+    for _ in 0..steps {
         if optimizer.step(&objective, &mut theta, Some(Step::Damped)).is_err() {
             break;
         }

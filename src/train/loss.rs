@@ -88,8 +88,12 @@ impl Learner {
         let mut objective = Objective::new(setting, &summands, train.method == Method::Pinn);
         for requirement in &equations.requirements {
             let terms = requirement.terms.iter().enumerate();
-            let sums = terms
-                .flat_map(|(k, term)| term.site.sums(context).into_iter().map(move |(q, at)| (k, q, at)));
+            let sums = terms.flat_map(|(k, term)| {
+                term.site
+                    .fitted_sums(context, task.fields(&self.model))
+                    .into_iter()
+                    .map(move |(q, at)| (k, q, at))
+            });
             objective
                 .demand(setting, &Demand { outer: requirement.outer.clone(), integrals: sums.collect() });
         }

@@ -27,6 +27,7 @@ pub use adam::Adam;
 pub use design::{coordinates, pole_lifts};
 pub use features::{Jump, jumps, terms as auto_terms};
 pub use gauss_newton::GaussNewton;
+pub use guess::fit_mode;
 pub use lbfgs::Lbfgs;
 pub use learner::{Learner, Resampling};
 pub use objective::Objective;

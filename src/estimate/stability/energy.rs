@@ -3,7 +3,8 @@
 use super::Operator;
 use super::sparse::{Factors, Matrix, dot, uneven};
 use crate::estimate::Lattice;
-use crate::expr::Expr;
+use crate::expr::{Expr, Var};
+use crate::geometry::Points;
 use crate::network::Fields;
 use crate::train::Context;
 
@@ -11,6 +12,10 @@ use crate::train::Context;
 const ITERATIONS: usize = 6;
 /// Against the box's least eigenvalue: far below any that a neck leaves, and still above round-off.
 const SHIFT: f64 = 1e-9;
+/// Of the resistance ∫ 1/a: so fine that the foot of a peak draws the rule to its top. On an axis it is infinite, and
+/// takes all the further points that it may.
+const BARRIER_ACCURACY: f64 = 1e-4;
+const BARRIER_BUDGET: usize = 8000;
 
 pub struct Energy {
     /// By axis and node.
@@ -33,8 +38,7 @@ pub struct Energy {
 impl Energy {
     /// `None` where the diffusion is negative somewhere, or nothing resists some error.
     pub fn new(context: &Context, lattice: &Lattice, operator: &Operator, fields: Fields) -> Option<Self> {
-        let (nodes, rule) = (&lattice.nodes, &context.rules()[0]);
-        // The rule is fitted to the data, and so sees a thin barrier that falls between the nodes.
+        let (nodes, rule) = (&lattice.nodes, &resolving_barriers(context, operator, fields));
         let homes = lattice.locate(rule);
         let least = |expr: &Expr, harmonic: bool| {
             let mut least = fields.column(expr, nodes);
@@ -68,8 +72,7 @@ impl Energy {
         let assemble = |ground: &[f64], shift: f64| {
             let mut matrix = Matrix::default();
             for (link, &spring) in lattice.links.iter().zip(&springs).filter(|(_, spring)| **spring > 0.0) {
-                matrix.pull(link.ends[0], link.ends[1], spring);
-                matrix.pull(link.ends[1], link.ends[0], spring);
+                matrix.join(link.ends, spring);
             }
             (0..nodes.len())
                 .for_each(|node| matrix.add(node, node, ground[node] + shift * nodes.weight[node]));
@@ -122,6 +125,31 @@ impl Energy {
             links.map(|(link, spring)| spring.sqrt() * (error[link.ends[1]] - error[link.ends[0]]));
         stretches.chain(self.ground.iter().zip(error).map(|(tie, e)| tie.sqrt() * e)).collect()
     }
+}
+
+/// A rule that sees a thin barrier between the nodes. Where the diffusion dips, its inverse has a far narrower peak.
+fn resolving_barriers(context: &Context, operator: &Operator, fields: Fields) -> Points {
+    let is_data = |a: &&Expr| a.as_constant().is_none() && !a.depends_on(Var::is_unknown);
+    let resistances: Vec<Expr> = operator.diffusion.iter().filter(is_data).map(|a| a.pow(-1.0)).collect();
+    if resistances.is_empty() || context.dim() > 3 {
+        return context.rules()[0].clone();
+    }
+    let tolerances = |sizes: &[f64]| sizes.iter().map(|size| BARRIER_ACCURACY * size).collect();
+    let integrands = |points: &Points| fields.columns(&resistances, points);
+    context.quadratures[0]
+        .integrate(&integrands, &tolerances, context.rules()[0].len() + BARRIER_BUDGET, 0)
+        .points
+}
+
+/// The least eigenvalue above zero of the Laplacian with free boundaries.
+pub fn smoothest_variation(context: &Context, lattice: &Lattice) -> Option<f64> {
+    let (volumes, mut matrix) = (&lattice.nodes.weight, Matrix::default());
+    for link in &lattice.links {
+        matrix.join(link.ends, link.area / link.length / context.stretch(link.axis).powi(2));
+    }
+    let shift = SHIFT / context.length.powi(2);
+    volumes.iter().enumerate().for_each(|(node, volume)| matrix.add(node, node, shift * volume));
+    Some(least_eigenvalue(&matrix.factorised(volumes.len())?, volumes, true))
 }
 
 fn along(diffusion: &[Vec<f64>], node: usize, normal: &[f64]) -> f64 {

@@ -6,8 +6,10 @@
 
 mod basis;
 mod energy;
+mod need;
 mod operator;
 mod sparse;
+mod spectrum;
 mod transport;
 mod waves;
 
@@ -15,6 +17,9 @@ use std::sync::Arc;
 
 pub use self::energy::Energy;
 pub use self::operator::Operator;
+use self::spectrum::Spectrum;
+pub use self::spectrum::eigenmode;
+use self::waves::Waves;
 use super::{Doubt, Lattice};
 use crate::expr::{Field, Var};
 use crate::network::{Fields, Model};
@@ -42,10 +47,17 @@ pub struct Stability {
 impl Stability {
     /// Of the equations linearised at `u`.
     pub fn new(context: &Context, lattice: Arc<Lattice>, u: &Model) -> Self {
-        context.engine.within(|| Self::linearised(context, lattice, u))
+        context.engine.within(|| {
+            let mut stability = Self::unmeasured(context, lattice, u);
+            if stability.doubt.is_none() {
+                stability.doubt = stability.measure(context, u).err();
+            }
+            stability
+        })
     }
 
-    fn linearised(context: &Context, lattice: Arc<Lattice>, u: &Model) -> Self {
+    /// The energies alone.
+    fn unmeasured(context: &Context, lattice: Arc<Lattice>, u: &Model) -> Self {
         let (fields, count) = (Fields::primal(&context.engine, u), u.networks.len());
         let operators: Vec<Operator> = (0..count).map(|field| Operator::new(context, field)).collect();
         let measured = |operator| Energy::new(context, &lattice, operator, fields);
@@ -65,20 +77,25 @@ impl Stability {
         let size = |field: usize| context.residual_unit(u, field) * u.networks[field].amplitude;
         let weights = (0..count).map(|field| size(0) / size(field)).collect();
         let units = vec![[1.0; 2]; u.numbers.len()];
-        let mut stability = Self { lattice, operators, energies, weights, units, amplification: 1.0, doubt };
-        if stability.doubt.is_none() {
-            stability.doubt = stability.measure(context, u).err();
-        }
-        stability
+        Self { lattice, operators, energies, weights, units, amplification: 1.0, doubt }
     }
 
     fn measure(&mut self, context: &Context, u: &Model) -> Result<(), Doubt> {
         let fields = Fields::primal(&context.engine, u);
-        if let Some(wavenumber) = waves::needed(context, self, fields)? {
-            let (amplification, units) =
-                waves::amplification(context, self, u, wavenumber).ok_or(Doubt::Resonance)?;
+        if let Some(wavenumber) = need::wavenumber(context, self, fields)? {
+            let waves = Waves::new(context, self, u, wavenumber).ok_or(Doubt::Resonance)?;
+            if let Some(n) = context.eigenvalue_rank() {
+                let is_nth =
+                    Spectrum::new(&waves).is_some_and(|found| found.singles_out(u.numbers[0].value, n));
+                is_nth.then_some(()).ok_or(Doubt::Rank)?;
+            }
+            let (amplification, units) = waves.amplification().ok_or(Doubt::Resonance)?;
             self.units = units;
             self.raise(amplification, MOST_MEASURED).ok_or(Doubt::Resonance)?;
+        }
+        if context.eigenvalue_rank().is_some() {
+            // The lattice knows no requirement, and without that the operator is singular.
+            return Ok(());
         }
         let amplification = transport::amplification(context, self, fields).ok_or(Doubt::Growth)?;
         self.raise(amplification, MOST_AMPLIFIED).ok_or(Doubt::Growth)

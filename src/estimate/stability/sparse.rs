@@ -22,6 +22,12 @@ impl Matrix {
         self.add(node, towards, -strength);
     }
 
+    /// A spring between two nodes.
+    pub fn join(&mut self, [first, second]: [usize; 2], strength: f64) {
+        self.pull(first, second, strength);
+        self.pull(second, first, strength);
+    }
+
     /// Adds `block` on the diagonal, from `offset` on.
     pub fn insert(&mut self, offset: usize, block: &Self) {
         block.0.iter().for_each(|entry| self.add(offset + entry.row, offset + entry.col, entry.val));

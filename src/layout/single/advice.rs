@@ -11,8 +11,16 @@ const SLOW_ROUNDS: usize = 4;
 /// A bar above this share of the scale suggests no tolerance.
 const WORTH_A_TOLERANCE: f64 = 0.1;
 const UNCORRECTED: &str = "The adjoint network is too poor to correct the value, so η is left out of it.";
+const TOO_FAR: &str =
+    "The network is not yet near enough to a solution of the nonlinear equation for a bound.";
 
 impl Single {
+    /// Whether a network has gained much in one of its last few rounds.
+    fn is_improving(&self, who: Who) -> bool {
+        let trainee = self.state.trainee(who).unwrap_or(&self.state.primal);
+        !trainee.exhausted && trainee.slow_rounds < SLOW_ROUNDS
+    }
+
     pub(super) fn advice(&self, status: Status) -> Option<String> {
         if status == Status::Failed {
             let check =
@@ -25,6 +33,11 @@ impl Single {
         let estimates = self.state.answer.as_ref()?.estimates.iter().enumerate();
         let (goal, estimate) = estimates.max_by(|a, b| a.1.relative().total_cmp(&b.1.relative()))?;
         let mut advice = match (status, estimate.bar.doubt) {
+            (Status::NotConverged | Status::Finished, Some(Doubt::Nonlinear))
+                if self.is_improving(Who::Primal) =>
+            {
+                format!("{TOO_FAR} {}", self.remedy(Who::Primal))
+            }
             (Status::NotConverged | Status::Finished, Some(doubt)) => without_bound(doubt).to_string(),
             (Status::NotConverged, None) => self.limit(goal, estimate),
             (Status::Finished, None) if !estimate.is_corrected => self.remedy(Who::Adjoint(goal)),
@@ -76,7 +89,7 @@ impl Single {
             format!("Raise {train}.epochs, or leave it out.")
         } else if !plan.is_gauss_newton() {
             format!("{train}.method = pinn with {train}.optimizer = gauss_newton is far more accurate.")
-        } else if !trainee.exhausted && trainee.slow_rounds < SLOW_ROUNDS {
+        } else if self.is_improving(who) {
             "It is still improving: resume with a larger time_limit.".into()
         } else if given.network.width.is_some() {
             format!("Raise {network}.width, or leave it out.")
@@ -91,7 +104,7 @@ impl Single {
 fn without_bound(doubt: Doubt) -> &'static str {
     match doubt {
         Doubt::Shape => {
-            "There is no bound, since a piece of the domain is too thin for one network's error to be measured there. Up to three dimensions, try network.layout = subdomains."
+            "There is no bound, since a piece of the domain is too thin or winding for one network's error to be measured there. Up to three dimensions, try network.layout = subdomains."
         }
         Doubt::Structure => {
             "One network gets no bound for such equations as a wave's or a plate's, nor above three dimensions for a value that no adjoint corrects. Try another network.layout."
@@ -101,6 +114,9 @@ fn without_bound(doubt: Doubt) -> &'static str {
         }
         Doubt::Resonance => {
             "There is no bound, since the equations, linearised at the network, cannot be told from singular ones. There may be no unique solution."
+        }
+        Doubt::Rank => {
+            "There is no bound, since the network's eigenvalue may be a multiple one, or another than the one asked for. Try network.layout = subdomains."
         }
         Doubt::Oscillation => {
             "There is no bound, since too many wavelengths fit the domain for a resonance to be ruled out. Try network.layout = subdomains."

@@ -6,7 +6,7 @@ use crate::estimate::{Doubt, Lattice, Stability};
 use crate::expr::{Expr, Field, Tape, Var};
 use crate::layout::Refusal;
 use crate::network::{Engine, Model};
-use crate::problem::{NumberKind, Problem};
+use crate::problem::Problem;
 use crate::settings::{Indicator, LayoutKind, Method, Precision, Settings};
 use crate::train::{Context, Seat};
 
@@ -23,12 +23,6 @@ fn refuse(key: &'static str, cause: impl Into<String>, help: impl Into<String>) 
 /// solution, and a tolerance beyond the precision.
 pub fn preflight(problem: &Problem, settings: &Settings) -> Result<(), Refusal> {
     check_precision(settings)?;
-    let mut numbers = problem.system.numbers.iter();
-    if let Some(number) = numbers.find(|number| matches!(number.kind, NumberKind::Eigenvalue(_))) {
-        let cause =
-            format!("one network cannot tell which of the eigenvalues it has found for `{}`", number.name);
-        return refuse("equation", cause, SUBDOMAINS);
-    }
     if let Some(at) = problem.interface() {
         let cause =
             format!("a coefficient jumps near {at:?}, where one smooth network cannot be the solution");

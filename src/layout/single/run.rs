@@ -4,11 +4,11 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::guide::Guide;
 use super::state::{State, Trainee, Who};
-use crate::estimate::{Lattice, Stability};
+use crate::estimate::{Lattice, Stability, eigenmode};
 use crate::network::{Engine, Fields, Model};
 use crate::problem::Problem;
 use crate::settings::{Mode, Settings};
-use crate::train::{Adjoint, Context, Jump, Learner, Objective, Plan, Task, jumps};
+use crate::train::{Adjoint, Context, Jump, Learner, Objective, Plan, Task, fit_mode, jumps};
 
 /// Of a point at which the data must be met, against the whole boundary: two more digits there.
 const PIN_WEIGHT: f64 = 1e4;
@@ -37,7 +37,12 @@ impl Single {
         let task = Task::new(&context.primal, Fields::none(&context.engine));
         let plan = Plan { given: &settings.primal, dim: context.dim() };
         let uniform = settings.resample.mode == Mode::Add;
-        let learner = Learner::new(&context, &task, plan, (settings.seed, 0), uniform);
+        let mut learner = Learner::new(&context, &task, plan, (settings.seed, 0), uniform);
+        if let Some(n) = context.eigenvalue_rank() {
+            let mode = context.engine.within(|| eigenmode(&context, Arc::new(Lattice::new(&context)), n));
+            let cause = "one network has no start for this eigenvalue; set network.layout = subdomains";
+            fit_mode(&context, &mut learner.model, &mode.ok_or(cause)?, &learner.points[0]);
+        }
         let state = State {
             steps: 0,
             primal: Trainee::new(learner),

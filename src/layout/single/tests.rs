@@ -131,7 +131,7 @@ fn one_network_covers_space_and_time() {
 
 #[test]
 fn a_wave_gets_no_bound() {
-    let string = "domain = box(0..1)\ntime = 0..0.25\nequation: dt(dt(u)) = laplace(u)
+    let string = "domain = box(0..1)\ntime = 0..2.4\nequation: dt(dt(u)) = laplace(u)
         initially: u = sin(pi*x)\ninitially: dt(u) = 0";
     let course = course(string, 1e-3, 3);
     assert!(course.len() == 3 && course.iter().all(|goal| goal.bar == f64::MAX), "{course:?}");
@@ -143,6 +143,23 @@ fn each_field_of_a_system_has_a_network() {
         equation: -laplace(a) + b = pi^2*sin(pi*x) + x*(1 - x)\nequation: -laplace(b) - a = 2 - sin(pi*x)
         on boundary: a = 0\non boundary: b = 0\ngoal J = integral(a*b)";
     assert_solves(system, 4.0 / PI.powi(3));
+}
+
+#[test]
+fn an_eigenvalue_is_the_one_asked_for_and_a_multiple_one_has_no_bound() {
+    let equation = "unknowns { u = scalar, lambda = eigenvalue(3) }\nequation: -laplace(u) = lambda*u";
+    assert_solves(&format!("domain = box(0..1e-3)\n{equation}"), 9e6 * PI * PI);
+    assert_solves(&format!("domain = box(0..1)\n{equation}\non boundary: dn(u) = 0"), 4.0 * PI * PI);
+    let course = course(&format!("domain = box(0..1, 0..1)\n{equation}"), 1e-3, 3);
+    assert!(course.len() == 2 && course.iter().all(|goal| goal.bar == f64::MAX), "{course:?}");
+}
+
+#[test]
+fn a_guarded_root_has_a_slope_where_it_is_cut_off() {
+    let dead_core = "domain = box(0..1)\nequation: laplace(u) = 100*sqrt(max(u, 0))\ng = 1 - x";
+    let course = course(dead_core, 1e-6, 6);
+    assert_holds(dead_core, &course, 0.12f64.sqrt() / 5.0);
+    assert_eq!(course.len(), 5, "no step may fail");
 }
 
 #[test]

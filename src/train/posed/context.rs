@@ -5,7 +5,7 @@ use super::{Equations, Functional, Scale, Site};
 use crate::expr::{Expr, Unary, Var};
 use crate::geometry::{Domain, Points, Quadrature, Region, Side};
 use crate::network::{Engine, Fields};
-use crate::problem::{Problem, Term};
+use crate::problem::{NumberKind, Problem, Term};
 use crate::train::{Purpose, stream};
 
 const PROBES: usize = 512;
@@ -111,6 +111,14 @@ impl Context {
 
     pub fn duration(&self) -> f64 {
         self.span().map_or(1.0, |[start, end]| end - start)
+    }
+
+    /// The n of the problem's `eigenvalue(n)`, if it has one. That is then its only number.
+    pub fn eigenvalue_rank(&self) -> Option<usize> {
+        match self.problem.system.numbers.first()?.kind {
+            NumberKind::Eigenvalue(n) => Some(n),
+            _ => None,
+        }
     }
 
     pub fn is_periodic(&self, axis: usize) -> bool {

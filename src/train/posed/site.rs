@@ -4,7 +4,12 @@ use super::Context;
 use super::context::coarsest;
 use crate::expr::{Binary, Expr, Var};
 use crate::geometry::{Points, Quadrature, Region, Side};
+use crate::network::Fields;
 use crate::problem::Term;
+
+/// Finer than training gets, unless that takes more points than a loss has of its own.
+const FITTED_ACCURACY: f64 = 1e-9;
+const FITTED_BUDGET: usize = 4000;
 
 #[derive(Clone)]
 pub enum Site {
@@ -36,6 +41,19 @@ impl Site {
             }
             Site::History(at, q, rule) => vec![(q.clone(), Site::placed(&coarsest(rule), at))],
         }
+    }
+
+    /// The same on points that integrate it closely for these fields, as a requirement must be met.
+    pub fn fitted_sums(&self, context: &Context, fields: Fields) -> Vec<(Expr, Points)> {
+        let Site::Regions(integrands) = self else { return self.sums(context) };
+        let fitted = |(q, rule): (&Expr, &Quadrature)| {
+            let values = |points: &Points| vec![fields.column(q, points)];
+            (
+                q.clone(),
+                rule.integrate(&values, &|sizes| vec![FITTED_ACCURACY * sizes[0]], FITTED_BUDGET, 0).points,
+            )
+        };
+        integrands.iter().zip(&context.quadratures).filter(|(q, _)| !q.is_zero()).map(fitted).collect()
     }
 
     pub(super) fn instant(context: &Context, term: &Term, t: f64) -> Self {
