@@ -37,9 +37,7 @@ pub fn choose(problem: &Problem, settings: &Settings) -> Choice {
         problem.dim() > SUBDOMAIN_DIMENSION && matches!(problem.domain.shape(), Shape::Box { .. });
     match (primal, adjoint) {
         (Some(LayoutKind::Separable), _) | (_, Some(LayoutKind::Separable)) => Choice::Separable,
-        _ if is_left_open && suits_products && settings.tolerance.or(settings.field_tolerance).is_some() => {
-            Choice::Separable
-        }
+        _ if is_left_open && suits_products => Choice::Separable,
         (Some(LayoutKind::Subdomains), _) => Choice::Subdomains,
         (_, Some(LayoutKind::Subdomains)) if suits_single => Choice::Guided,
         (_, Some(LayoutKind::Subdomains)) => Choice::Subdomains,

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::Checker;
 use crate::expr::{Expr, Op, Tape, Var, arbitrary};
-use crate::geometry::Region;
+use crate::geometry::{Region, Shape};
 use crate::language::evaluate::is_step;
 use crate::language::fault::{Fault, Outcome, Span, point_text};
 use crate::problem::System;
@@ -46,9 +46,12 @@ impl Checker<'_, '_> {
         }
         let Some(x) = system.interface(&self.domain) else { return Ok(None) };
         let at = point_text(&x);
-        let cause = if dim > SUBDOMAIN_DIMENSION {
+        let cause = if dim > SUBDOMAIN_DIMENSION && matches!(self.domain.shape(), Shape::Box { .. }) {
+            // The separable layout finds its own borders, or refuses them.
+            return Ok(Some(x));
+        } else if dim > SUBDOMAIN_DIMENSION {
             format!(
-                "a coefficient jumps at {at}, and materials can meet in up to {SUBDOMAIN_DIMENSION} dimensions"
+                "a coefficient jumps at {at}, and above {SUBDOMAIN_DIMENSION} dimensions materials can meet only in a box"
             )
         } else if !self.domain.seams(&system.materials(dim)).is_complete {
             format!(

@@ -26,8 +26,6 @@ pub struct Quantity {
     pub raw: f64,
     pub correction: f64,
     pub rank_error: f64,
-    /// Whether `rank_error` is measured at a point, and is no product of norms.
-    pub is_measured: bool,
     pub indicators: Indicators,
     /// From round-off and from the data, which no round lessens.
     pub floor: f64,
@@ -121,10 +119,14 @@ impl Estimate {
             quantities.push(Quantity::eigenvalue(round, u, &primal, weight)?);
         }
         quantities.extend(weak.level.map(|_| Quantity::default()));
-        let (rank_error, indicators) = (primal.response.powi(2), width::squares(round, u)?);
-        let field = Quantity { raw: u.dot(u), rank_error, indicators, ..Quantity::default() };
+        let field = Quantity::field(round, u, &primal)?;
         directions[0] = primal.lack();
         Ok(Self { quantities, field, directions })
+    }
+
+    /// Of u, relative in L².
+    pub fn field_error(&self) -> f64 {
+        if self.field.bar() == 0.0 { 0.0 } else { (self.field.bar() / self.field.raw).sqrt().min(f64::MAX) }
     }
 }
 
@@ -133,7 +135,7 @@ impl Quantity {
     fn follow(&mut self, round: &Round, k: usize, u: &Train, primal: &Residual) -> Fallible<Option<Train>> {
         let (forms, safety) = (&round.discrete.forms, SAFETY * round.amplification / round.overlap);
         let gradient = round.adjoint_load(k, u);
-        let local = width::sensitivity(round, u, &gradient)?;
+        let local = width::sensitivity(round, u, &gradient, round.trains[k + 1].as_ref())?;
         self.indicators = local.indicators;
         let lack = match &round.trains[k + 1] {
             Some(z) => {
@@ -148,22 +150,14 @@ impl Quantity {
                 let point = forms.terms[k].gradient(u).rounded(POINT_SHARE, usize::MAX)?.0;
                 let terms = self.correct(round, k, u, |residual| round.green().by_scale(&point, residual));
                 self.rank_error = safety * terms.iter().map(|term| term.abs()).sum::<f64>();
-                (self.is_measured, self.adjoint) = (true, Some(local.adjoint));
+                self.adjoint = Some(local.adjoint);
                 None
             }
         };
-        // The terms of second order in the error, as a multiple of that error's energy. One is the term's own, and
-        // one comes from scaling an eigenfunction.
-        let mut multiple = forms.terms[k].quadratic.as_ref().map_or(0.0, |form| {
-            let multiple = |train: &Train| (form.energy(train) / round.transposed.energy(train)).abs();
-            multiple(u).max(multiple(&primal.direction)).max(0.0)
-        });
-        if forms.load.is_none() {
-            multiple += forms.terms[k].gradient(u).dot(u).abs() / round.lowest;
-        }
-        if multiple > 0.0 {
-            self.rank_error += multiple * safety * primal.norm.powi(2);
-            self.widen(&width::own(round, u)?, multiple);
+        let curvature = curvature(round, k, u, primal);
+        if curvature > 0.0 {
+            self.rank_error += curvature * safety * primal.norm.powi(2);
+            self.widen(&width::own(round, u)?, curvature);
         }
         Ok(lack)
     }
@@ -186,6 +180,12 @@ impl Quantity {
         terms
     }
 
+    fn field(round: &Round, u: &Train, primal: &Residual) -> Fallible<Self> {
+        let (raw, indicators) = (u.dot(u), width::squares(round, u)?);
+        let rank_error = (SAFETY * round.amplification * primal.response).powi(2);
+        Ok(Self { raw, rank_error, indicators, floor: noise(round).powi(2) * raw, ..Self::default() })
+    }
+
     /// The eigenfunction is its own adjoint.
     fn eigenvalue(round: &Round, u: &Train, primal: &Residual, weight: f64) -> Fallible<Self> {
         let quotient = |forms: &Forms| forms.operator.energy(u) / (weight * u.dot(u));
@@ -198,6 +198,17 @@ impl Quantity {
         quantity.widen(&width::own(round, u)?, weight.recip());
         Ok(quantity)
     }
+}
+
+/// What term `k` holds of second order in the error of u, as a multiple of that error's energy.
+fn curvature(round: &Round, k: usize, u: &Train, primal: &Residual) -> f64 {
+    let (term, is_mode) = (&round.discrete.forms.terms[k], round.discrete.forms.load.is_none());
+    let own = term.quadratic.as_ref().map_or(0.0, |form| {
+        let multiple = |train: &Train| (form.energy(train) / round.transposed.energy(train)).abs();
+        multiple(u).max(multiple(&primal.direction)).max(0.0)
+    });
+    let from_scaling = if is_mode { term.gradient(u).dot(u).abs() / round.lowest } else { 0.0 };
+    own + from_scaling
 }
 
 /// The relative error that comes from round-off and from integrating the data. The stiffness of the shortest piece

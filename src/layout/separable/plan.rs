@@ -96,12 +96,10 @@ impl Plan {
 }
 
 fn new_knot(axis: &Axis, piece: usize, is_slow: bool) -> f64 {
-    let share = match piece {
-        _ if !is_slow || axis.is_periodic => 0.5,
-        0 => GRADING,
-        _ if piece + 1 == axis.pieces() => 1.0 - GRADING,
-        _ => 0.5,
-    };
+    if !(is_slow && axis.is_outer(piece)) {
+        return axis.middle(piece);
+    }
+    let share = if piece == 0 { GRADING } else { 1.0 - GRADING };
     axis.knots[piece] + share * axis.length(piece)
 }
 

@@ -3,7 +3,7 @@
 use tch::TchError;
 
 use super::algebra::{Fallible, Train};
-use super::estimate::Estimate;
+use super::estimate::{Estimate, Quantity};
 use super::form::{Right, Weak};
 use super::goals::Valued;
 use super::grid::{Axis, Discrete, Rules};
@@ -67,52 +67,62 @@ impl Separable {
         Ok(Self { problem: problem.clone(), weak, rules, settings: settings.clone(), state, round: None })
     }
 
+    /// Estimates a solved round, plans the next and keeps the better answer.
     fn conclude(&mut self, round: &Round, u: &Train, events: &mut Vec<Event>) -> Fallible<()> {
         let (problem, state, discrete) = (&self.problem, &mut self.state, &round.discrete);
         let mut estimate = Estimate::new(&self.weak, round, u)?;
         let quantities = estimate.quantities.iter_mut().enumerate();
         let records = quantities.map(|(k, quantity)| Record::after(state.latest.get(k), quantity)).collect();
-        let cores = |train: &Train| Cores::new(&train.map(|axis, core| discrete.expanded(axis, core)));
-        let numbers =
-            estimate.quantities[self.weak.functionals.len()..].iter().map(|number| number.raw).collect();
-        let (axes, dim) = (discrete.axes.clone(), problem.dim());
-        let mut trains = Trains { axes, dim, field: cores(u), adjoints: Vec::new(), numbers };
+        let goals = Valued::all(problem, &estimate.quantities);
 
-        let mut goals = Vec::new();
-        for valued in Valued::all(problem, &estimate.quantities) {
-            // One round cannot tell whether its bar is to be trusted.
-            let bar = if state.rounds == 0 { f64::MAX } else { valued.bar() };
-            let estimate = valued.estimate(problem, &trains, bar);
-            goals.push((valued, estimate));
-        }
-        trains.adjoints =
-            goals.iter().map(|(valued, _)| Ok(cores(&valued.adjoint(u)?))).collect::<Fallible<_>>()?;
-        let aim = |(valued, own): &(_, GoalEstimate)| -> Aim {
-            let tolerated = (self.settings.tolerance.unwrap_or(1.0) * own.scale).max(f64::MIN_POSITIVE);
-            Valued::shares(valued).map(|(quantity, weight)| (quantity, weight / tolerated)).collect()
+        let cores = |train: &Train| Cores::new(&train.map(|axis, core| discrete.expanded(axis, core)));
+        let trains = Trains {
+            axes: discrete.axes.clone(),
+            dim: problem.dim(),
+            field: cores(u),
+            adjoints: goals.iter().map(|goal| Ok(cores(&goal.adjoint(u)?))).collect::<Fallible<_>>()?,
+            numbers: estimate.quantities[self.weak.functionals.len()..]
+                .iter()
+                .map(|number| number.raw)
+                .collect(),
         };
-        let field = &estimate.field;
-        let field_aim =
-            self.settings.field_tolerance.map(|share| vec![(field, (share * share * field.raw).recip())]);
-        let aims: Vec<Aim> = goals.iter().map(aim).chain(field_aim).collect();
+        // One round cannot tell whether its bar is to be trusted.
+        let bar = |goal: &Valued| if state.rounds == 0 { f64::MAX } else { goal.bar() };
+        let answer: Vec<GoalEstimate> =
+            goals.iter().map(|goal| goal.estimate(problem, &trains, bar(goal))).collect();
+
+        let aims = aims(&goals, &answer, &estimate.field, &self.settings);
         state.next = Plan::next(round, &estimate, &aims, highest_rank(&self.settings))?;
         (state.rounds, state.latest) = (state.rounds + 1, records);
-        let answer: Vec<GoalEstimate> = goals.into_iter().map(|(_, estimate)| estimate).collect();
         let rows = problem.goals.iter().zip(&answer);
         events.push(Event::Logged(
             rows.map(|(goal, own)| Row::new(&goal.name, state.rounds, trains.unknowns(), own)).collect(),
         ));
-        let field_error =
-            if field.bar() > 0.0 { (field.bar() / field.raw).sqrt().min(f64::MAX) } else { 0.0 };
-        state.keep(answer, trains, field_error, &self.settings);
+        state.keep(answer, trains, estimate.field_error(), &self.settings);
         Ok(())
     }
+}
+
+/// One for each goal, and one for the field if that has a tolerance.
+fn aims<'a>(
+    goals: &[Valued<'a>],
+    answer: &[GoalEstimate],
+    field: &'a Quantity,
+    settings: &Settings,
+) -> Vec<Aim<'a>> {
+    let of_goal = |(goal, own): (&Valued<'a>, &GoalEstimate)| {
+        let tolerated = (settings.tolerance.unwrap_or(1.0) * own.scale).max(f64::MIN_POSITIVE);
+        goal.shares().map(|(quantity, weight)| (quantity, weight / tolerated)).collect()
+    };
+    let of_field = settings.field_tolerance.map(|share| vec![(field, (share * share * field.raw).recip())]);
+    goals.iter().zip(answer).map(of_goal).chain(of_field).collect()
 }
 
 fn prepared(problem: &Problem, settings: &Settings) -> Result<(Weak, Rules), String> {
     // The matrices are too small for more threads to pay.
     tch::set_num_threads(1);
-    let accuracy = (DATA_SHARE * settings.tolerance.unwrap_or(0.0)).clamp(DATA_ACCURACY[0], DATA_ACCURACY[1]);
+    let tolerance = settings.tolerance.into_iter().chain(settings.field_tolerance).reduce(f64::min);
+    let accuracy = (DATA_SHARE * tolerance.unwrap_or(0.0)).clamp(DATA_ACCURACY[0], DATA_ACCURACY[1]);
     let weak = Weak::new(problem, accuracy)?;
     Rules::new(&weak).map(|rules| (weak, rules))
 }
@@ -120,8 +130,10 @@ fn prepared(problem: &Problem, settings: &Settings) -> Result<(Weak, Rules), Str
 fn begun(weak: &Weak, rules: &mut Rules, axes: &[Axis]) -> Result<Round, String> {
     let discrete = Discrete::new(weak, rules, axes).map_err(broken)?;
     let discrete = discrete.ok_or("a factor of the data is not finite on the whole box")?;
-    Round::new(weak, discrete)
-        .ok_or("the equation's energy is not positive, as with a wave or a flow that converges".into())
+    Round::new(weak, discrete).ok_or(
+        "the equation's energy is not positive, as with a wave, or a flow that converges or enters freely"
+            .into(),
+    )
 }
 
 fn highest_rank(settings: &Settings) -> usize {

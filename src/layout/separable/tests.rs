@@ -1,7 +1,7 @@
 use std::f64::consts::PI;
 
 use super::algebra::Train;
-use super::form::{Joint, legendre};
+use super::form::{Joint, legendre, unit_rule};
 use super::{Separable, State};
 use crate::expr::{Expr, Unary};
 use crate::layout::{Approximation, Ending, GoalEstimate, Layout};
@@ -36,6 +36,16 @@ fn solved(text: &str, truth: f64) -> Separable {
     layout
 }
 
+/// Checks the bars of the first `rounds`.
+#[track_caller]
+fn assert_inside(text: &str, truth: f64, rounds: usize) {
+    let mut layout = begun(text).unwrap();
+    for _ in 0..rounds {
+        let goal = round(&mut layout).unwrap();
+        assert!((goal.value() - truth).abs() <= goal.bar, "{goal:?} misses {truth} in\n{text}");
+    }
+}
+
 #[test]
 fn torsion_converges_in_ten_dimensions() {
     solved("domain = box(0..1, dim = 10)\nf = 1", TORSION);
@@ -63,6 +73,78 @@ fn every_kind_of_side_and_goal_is_inside_its_bar() {
         ("u(0.3, 0.5, 0.2, 0.5)", 0.3f64.exp() - 0.9),
     ] {
         solved(&format!("{problem}goal J = {goal}"), truth);
+    }
+}
+
+#[test]
+fn a_point_where_the_solution_is_far_below_its_mean_is_inside_its_bar() {
+    // The source is a product, and each of its factors 1 + cos(πx) spreads by itself.
+    let (dim, screening, x) = (16, 2000.0, 0.9);
+    let spread = |s: f64| (-screening * s).exp() * (1.0 + (-PI * PI * s).exp() * (PI * x).cos()).powi(dim);
+    let truth: f64 = unit_rule(200).iter().map(|&(s, weight)| 0.1 * weight * spread(0.1 * s)).sum();
+    let source: Vec<String> = (1..=dim).map(|k| format!("(1 + cos(pi*x{k}))")).collect();
+    let text = format!(
+        "domain = box(0..1, dim = {dim})
+        on boundary: dn(u) = 0
+        equation: {screening}*u - laplace(u) = {}
+        goal J = u({})",
+        source.join("*"),
+        vec![x.to_string(); source.len()].join(", ")
+    );
+    assert_inside(&text, truth, 5);
+}
+
+#[test]
+fn materials_meet_on_planes_and_at_singular_edges() {
+    let flow = "equation: -div(k*grad(u)) = 0
+        on x1 == 0: u = 1
+        on x1 > 0 and x1 < 1: dn(u) = 0
+        goal J = integral(k*dn(u), on = x1 == 0)";
+    solved(&format!("{CUBE}let k = if x1 < 0.3 then 1000 else 1\n{flow}"), 1.0 / 0.7003);
+    // A checkerboard conducts as the geometric mean of its materials.
+    let board = "let k = if (x1 < 0.5 and x2 < 0.5) or (x1 > 0.5 and x2 > 0.5) then 10 else 1";
+    assert_inside(&format!("{CUBE}{board}\n{flow}"), 10f64.sqrt(), 8);
+}
+
+#[test]
+fn a_smooth_mode_does_not_hide_the_singular_edges() {
+    // Near a resonance the lowest mode is nearly all of u. The truth is its sine series.
+    let odd = || (0..40).map(|k| (f64::from(2 * k + 1) * PI).powi(2));
+    let sums =
+        odd().flat_map(|a| odd().flat_map(move |b| odd().map(move |c| (a + b + c, 512.0 / (a * b * c)))));
+    let truth: f64 = sums.map(|(energy, weight)| weight / (energy - 29.0)).sum();
+    solved("domain = box(0..1, dim = 3)\nequation: -laplace(u) - 29*u = 1", truth);
+}
+
+#[test]
+fn a_product_of_long_sums_stays_whole() {
+    let text =
+        "domain = box(0..1, dim = 30)\nlet w = (sum(pos)/dim)*(1 + sum(pos^2))\nf = -laplace(w)\ng = w";
+    solved(text, 0.5 + 0.25 + 29.0 / 6.0);
+}
+
+#[test]
+fn a_flat_valley_is_one_well_and_two_minima_are_refused() {
+    let problem = "domain = box(-6..6, dim = 4)\nunknowns { u = scalar, lambda = eigenvalue(1) }\n";
+    let with =
+        |potential: &str| begun(&format!("{problem}equation: -laplace(u) + ({potential})*u = lambda*u"));
+    assert!(with("2*dot(pos, pos) - 2.2*(x1*x2 + x2*x3 + x3*x4)").is_ok());
+    let refusal = with("sum((pos^2 - 4)^2) - 3*(x1*x2 + x2*x3 + x3*x4)").err();
+    assert!(refusal.is_some_and(|cause| cause.contains("several wells")));
+}
+
+#[test]
+fn the_field_is_refined_to_its_own_tolerance() {
+    let text = format!(
+        "{CUBE}let w = 1/(1 + sum(pos))\nf = -laplace(w)\ng = w\ntolerance = 1e-2\nfield_tolerance = 1e-8"
+    );
+    let mut layout = begun(&text).unwrap();
+    while layout.field_error().is_none_or(|error| error > 1e-8) {
+        round(&mut layout).unwrap();
+    }
+    let points = [0.3, 0.8, 0.55, 0.1, 0.7, 0.2, 0.4, 0.9, 0.15, 0.35, 0.6, 0.45];
+    for (x, u) in points.chunks(4).zip(&layout.solution().values(&points, None).fields[0]) {
+        assert!((u * (1.0 + x.iter().sum::<f64>()) - 1.0).abs() < 2e-8, "{u} at {x:?}");
     }
 }
 

@@ -11,6 +11,9 @@ const LEAST_FALL: f64 = 0.1;
 /// by a small share of it, it is cut to that share times `MARGIN`, and at most to `LEAST_SHARE`.
 const MARGIN: f64 = 10.0;
 const LEAST_SHARE: f64 = 0.03;
+/// Nothing is cut while the product exceeds this share of the value. Until then u may be wrong just where the goal
+/// looks, and its highest degrees say nothing.
+const KNOWN: f64 = 0.1;
 /// A round that lowers the product by less than this factor may have left the error as it was, and shows nothing.
 const PROGRESS: f64 = 0.5;
 
@@ -33,10 +36,12 @@ impl Record {
         let (value, product) = (quantity.value(), quantity.rank_error);
         let moved = last.map_or(0.0, |last| (value - last.value).abs());
         let mut share = 1.0;
-        if let Some(last) = last.filter(|_| !quantity.is_measured) {
+        if let Some(last) = last {
             let shown = (moved / last.product).min(1.0);
             share = if product <= PROGRESS * last.product { shown } else { shown.max(last.share) };
-            quantity.rank_error *= (MARGIN * share.max(last.share)).clamp(LEAST_SHARE, 1.0);
+            if product <= KNOWN * value.abs() {
+                quantity.rank_error *= (MARGIN * share.max(last.share)).clamp(LEAST_SHARE, 1.0);
+            }
         }
         let bar = quantity.bar();
         let distrust = last.map_or(1.0, |last| {

@@ -68,13 +68,16 @@ impl Face {
                 // The factor is mostly the diffusion itself, whose reciprocal need not separate.
                 let sign = [1.0, -1.0].into_iter().find(|&sign| (&own - factor * sign).vanishes());
                 let ratio = sign.map_or_else(|| &own / factor, Expr::from);
-                (ratio * rest - without(flux, U.d(self.axis))) * test * self.sign
+                (ratio * rest - flux.with(U.d(self.axis), 0.0)) * test * self.sign
             }
             Condition::Value(value) => {
-                let across = diffusion.iter().filter(|entry| entry.1 == self.axis);
-                let test_flux: Expr = across.map(|(i, _, entry)| entry * Field::Z.d(*i)).sum();
-                let weight = (own * PENALTY + inflow) * &test - test_flux * self.sign;
-                (Expr::from(U.value()) - value) * weight - flux * test * self.sign
+                // Data is multiplied by data first, so that a long product can stay whole.
+                let weighted = |value: &Expr| {
+                    let across = diffusion.iter().filter(|entry| entry.1 == self.axis);
+                    let test_flux: Expr = across.map(|(i, _, entry)| entry * value * Field::Z.d(*i)).sum();
+                    (&own * value * PENALTY + value * inflow) * &test - test_flux * self.sign
+                };
+                weighted(&U.value().into()) - weighted(value) - flux * &test * self.sign
             }
         }
     }
@@ -101,14 +104,9 @@ impl Face {
     fn solved(&self, residual: &Expr) -> Condition {
         let (u, slope) = (U.value(), U.d(self.axis));
         if residual.depends_on(|var| var == slope) {
-            Condition::Slope { factor: residual.partial(slope), rest: without(residual, slope) }
+            Condition::Slope { factor: residual.partial(slope), rest: residual.with(slope, 0.0) }
         } else {
-            Condition::Value(-without(residual, u) / residual.partial(u))
+            Condition::Value(-residual.with(u, 0.0) / residual.partial(u))
         }
     }
-}
-
-/// With a variable set to zero.
-pub fn without(expr: &Expr, var: Var) -> Expr {
-    expr.substitute(|other| (other == var).then(|| 0.0.into()))
 }

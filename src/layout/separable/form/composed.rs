@@ -82,6 +82,9 @@ impl Grid<'_> {
             (Op::Binary(Binary::Add, ..), [a, b], _) => self.rounded(a.plus(b)),
             (Op::Binary(Binary::Sub, ..), [a, b], _) => self.rounded(a.plus(&b.scaled(-1.0))),
             (Op::Binary(Binary::Mul, ..), [a, b], [left, right]) => self.product([a, b], [left, right]),
+            (Op::Binary(Binary::Div, ..), [a, _], [_, right]) if right.vars().is_empty() => {
+                Some(a.scaled(right.at(&[]).recip()))
+            }
             (Op::Binary(Binary::Div, ..), [a, b], [left, right]) => {
                 let reciprocal = self.series(&s.pow(-1.0), b, right)?;
                 self.product([a, &reciprocal], [left, &right.pow(-1.0)])

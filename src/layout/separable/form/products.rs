@@ -8,6 +8,8 @@ use crate::expr::{Binary, Expr, Op, Unary, Var};
 
 /// Past this many products, an expression is not multiplied out.
 const MOST_PRODUCTS: usize = 30_000;
+/// Nor is a product of two sums of data past this many. As a joint it has a low rank, and is cheaper.
+const MOST_OF_DATA: usize = 300;
 /// The highest power of a sum that is.
 const MOST_POWER: f64 = 4.0;
 
@@ -96,7 +98,10 @@ fn is_truth(expr: &Expr) -> bool {
 
 fn times(a: &[Rc<Product>], b: &[Rc<Product>]) -> Option<Sum> {
     let pairs = a.iter().flat_map(|a| b.iter().map(move |b| Rc::new(a.times(b))));
-    (a.len() * b.len() <= MOST_PRODUCTS).then(|| pairs.collect())
+    let is_sum_of_data =
+        |sum: &[Rc<Product>]| sum.len() > 2 && sum.iter().all(|term| term.symbols.is_empty());
+    let most = if is_sum_of_data(a) && is_sum_of_data(b) { MOST_OF_DATA } else { MOST_PRODUCTS };
+    (a.len() * b.len() <= most).then(|| pairs.collect())
 }
 
 /// `sum` is `base`, multiplied out.
@@ -105,6 +110,8 @@ fn power(sum: &[Rc<Product>], base: &Expr, exponent: f64) -> Option<Sum> {
         return (1..exponent as usize).try_fold(sum.to_vec(), |power, _| times(&power, sum));
     } else if sum.iter().any(|product| !product.symbols.is_empty()) {
         return None;
+    } else if let Op::Select(condition, a, b) = base.op() {
+        return products(&condition.select(a.pow(exponent), b.pow(exponent))).ok();
     }
     let product = match sum {
         [single] if exponent.fract() == 0.0 => Product {

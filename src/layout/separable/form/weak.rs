@@ -1,6 +1,6 @@
 //! Galerkin's form of one linear equation on a box, with time as one more axis.
 
-use super::boundary::{Face, faces, without};
+use super::boundary::{Face, faces};
 use super::composed::range;
 use super::joint::Joint;
 use super::words::{Alphabet, Form, Letter, Places, Words};
@@ -156,10 +156,10 @@ fn balance(system: &System) -> Result<(Balance, Option<f64>), String> {
             let weight = (-balance.source.partial(eigenvalue).partial(U.value())).as_constant();
             let weight = weight.filter(|&weight| weight > 0.0);
             let weight = weight.ok_or(format!("the weight of `{}` is no positive constant", number.name))?;
-            Ok((Balance { source: without(&balance.source, eigenvalue), ..balance.clone() }, Some(weight)))
+            Ok((Balance { source: balance.source.with(eigenvalue, 0.0), ..balance.clone() }, Some(weight)))
         }
         [number] if number.kind == NumberKind::Imbalance => {
-            Ok((Balance { source: without(&balance.source, Var::Number(0)), ..balance.clone() }, None))
+            Ok((Balance { source: balance.source.with(Var::Number(0), 0.0), ..balance.clone() }, None))
         }
         [number, ..] => Err(match number.kind {
             NumberKind::Eigenvalue(2..) => format!("`{}` is not the lowest eigenvalue", number.name),
@@ -174,7 +174,7 @@ fn level(requirement: &Goal, spans: &[[f64; 2]]) -> Result<f64, String> {
     let (volume, mean) = (spans.iter().map(|[low, high]| high - low).product::<f64>(), U.value());
     let in_mean = |term: &Term| match term {
         Term::Interior(q)
-            if q.partial(mean).as_constant().is_some() && without(q, mean).as_constant().is_some() =>
+            if q.partial(mean).as_constant().is_some() && q.with(mean, 0.0).as_constant().is_some() =>
         {
             Some(q * volume)
         }
@@ -183,7 +183,7 @@ fn level(requirement: &Goal, spans: &[[f64; 2]]) -> Result<f64, String> {
     let terms: Vec<Expr> = requirement.terms.iter().map(in_mean).collect::<Option<_>>().ok_or(BEYOND)?;
     let miss =
         requirement.outer.substitute(|var| if let Var::Term(k) = var { terms.get(k).cloned() } else { None });
-    let line = miss.partial(mean).as_constant().zip(without(&miss, mean).as_constant());
+    let line = miss.partial(mean).as_constant().zip(miss.with(mean, 0.0).as_constant());
     line.map(|(slope, offset)| -offset / slope).filter(|level| level.is_finite()).ok_or(BEYOND.into())
 }
 

@@ -13,6 +13,8 @@ pub const PENALTY: Var = Var::Term(0);
 /// The largest rank of a form with two functions, and of one with fewer. The work grows with its cube.
 const OPERATOR_RANK: usize = 48;
 const LOAD_RANK: usize = 320;
+/// The letters of all the words of one form, each of which takes 8 bytes.
+const MOST_LETTERS: usize = 40_000_000;
 /// The characters of an expression that a refusal quotes.
 const QUOTED: usize = 90;
 
@@ -101,6 +103,10 @@ impl<'a> Alphabet<'a> {
                 let word = self.word(&product, &fields, places);
                 words.0[fields.len()].entry(joints).or_default().push((word, product.coefficient));
             }
+        }
+        let count: usize = words.0.iter().flat_map(BTreeMap::values).map(Vec::len).sum();
+        if count * self.spans.len() > MOST_LETTERS {
+            return Err(format!("{} multiplies out into too many products", self.quote(integrand)));
         }
         Ok(())
     }

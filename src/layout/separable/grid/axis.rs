@@ -38,6 +38,15 @@ impl Axis {
         self.knots[piece + 1] - self.knots[piece]
     }
 
+    pub fn middle(&self, piece: usize) -> f64 {
+        self.knots[piece].midpoint(self.knots[piece + 1])
+    }
+
+    /// Whether a piece lies at a side of the box, where the solution is most often singular.
+    pub fn is_outer(&self, piece: usize) -> bool {
+        !self.is_periodic && (piece == 0 || piece + 1 == self.pieces())
+    }
+
     pub fn span(&self) -> [f64; 2] {
         [self.knots[0], self.knots[self.pieces()]]
     }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::axis::{Axis, DEGREE, FINEST};
 use crate::expr::{Expr, Tape, Unary, Var};
 use crate::geometry::{Domain, Points, Quadrature, Region, Shape};
-use crate::layout::separable::form::{Weak, legendre};
+use crate::layout::separable::form::{Right, Weak, legendre};
 
 const ACCURACY: f64 = 1e-13;
 const MOST_NODES: usize = 2000;
@@ -14,6 +14,8 @@ const MOST_NODES: usize = 2000;
 /// square of some datum. Otherwise the highest degrees would tell nothing of the error.
 const UNRESOLVED: f64 = 1e-3;
 const LOWER_DEGREES: usize = DEGREE - 1;
+/// An eigenfunction may be far narrower than its potential, and few pieces would pin it at their knots.
+const PIECES_OF_A_MODE: usize = 8;
 
 /// For one piece, in shares of its length.
 pub struct Rule {
@@ -60,11 +62,13 @@ impl Rules {
         let seams = interval(span)?.seams(&self.data[index]);
         let breaks =
             seams.facets.iter().map(|facet| facet.low[0]).chain(seams.poles.iter().map(|pole| pole[0]));
-        let mut knots: Vec<f64> =
-            breaks.chain(weak.letters[index].iter().filter_map(|letter| letter.place)).collect();
-        knots.retain(|&knot| axis.divide(knot));
-        if knots.is_empty() {
-            axis.divide(span[0].midpoint(span[1]));
+        for knot in breaks.chain(weak.letters[index].iter().filter_map(|letter| letter.place)) {
+            axis.divide(knot);
+        }
+        let least = if matches!(weak.right, Right::Eigenvalue(_)) { PIECES_OF_A_MODE } else { 2 };
+        while axis.pieces() < least {
+            let longest = (0..axis.pieces()).max_by(|&a, &b| axis.length(a).total_cmp(&axis.length(b)));
+            axis.divide(axis.middle(longest.unwrap_or(0)));
         }
         while axis.width() <= widest {
             let mut middles = self.unresolved(index, &axis);
@@ -106,10 +110,7 @@ impl Rules {
                     .for_each(|(is, [all, seen])| *is |= all - seen > UNRESOLVED * whole);
             }
         }
-        (0..axis.pieces())
-            .filter(|&piece| coarse[piece])
-            .map(|k| axis.knots[k].midpoint(axis.knots[k + 1]))
-            .collect()
+        (0..axis.pieces()).filter(|&piece| coarse[piece]).map(|piece| axis.middle(piece)).collect()
     }
 
     fn on(&mut self, index: usize, axis: &Axis, piece: usize) -> Arc<Rule> {
