@@ -11,7 +11,7 @@ use super::features::{self, jump_lifts};
 use super::peaks::peaks;
 use super::{Context, Fundamental, Kind, Plan, Task};
 use crate::expr::{Expr, Unary};
-use crate::network::{Feature, Model, Network, Number, Scaled};
+use crate::network::{Feature, Fields, Model, Network, Number, Scaled};
 use crate::settings::Step;
 
 /// Of a random head's weights, times the root of their number.
@@ -80,7 +80,12 @@ fn network(context: &Context, task: &Task, plan: Plan, field: usize, rng: &mut C
         parameters: Vec::new(),
     };
     match &plan.given.network.features {
-        Some(exprs) => network.inputs.extend(exprs.iter().cloned().map(Feature::Custom).map(normalised)),
+        Some(exprs) => {
+            let given = || exprs.iter().map(|expr| within_unit_range(context, expr));
+            network.inputs.extend(given());
+            // Gauss–Newton then has a layer's own shape in one step, where hidden units may never find it.
+            network.terms.extend(given().filter(|_| plan.is_gauss_newton()));
+        }
         None => {
             let poles = fundamentals(context, task, field);
             network.inputs.extend(features::inputs(context).into_iter().map(normalised));
@@ -94,6 +99,16 @@ fn network(context: &Context, task: &Task, plan: Plan, field: usize, rng: &mut C
     }
     network.initialise(plan.spread(), rng);
     network
+}
+
+/// A layer's shape of unit variance would reach far beyond 1, and let units turn within a small part of the layer, where
+/// no point sees the residual.
+fn within_unit_range(context: &Context, expr: &Expr) -> Scaled {
+    let normalised = Scaled::normalised(Feature::Custom(expr.clone()), &context.probes[0].x, context.dim());
+    let values = context.probes.iter().flat_map(|probes| Fields::none(&context.engine).column(expr, probes));
+    let sizes = values.map(|value| ((value - normalised.shift) * normalised.scale).abs());
+    let largest = sizes.filter(|size| size.is_finite()).fold(1.0, f64::max);
+    Scaled { scale: normalised.scale / largest, ..normalised }
 }
 
 /// The constant that leaves a field's misfits a mean of zero.

@@ -33,7 +33,7 @@ pub struct Single {
 
 impl Single {
     pub fn new(problem: &Problem, settings: &Settings, engine: Engine) -> Result<Self, String> {
-        let context = Context::new(problem, engine)?;
+        let context = context(problem, settings, engine)?;
         let task = Task::new(&context.primal, Fields::none(&context.engine));
         let plan = Plan { given: &settings.primal, dim: context.dim() };
         let uniform = settings.resample.mode == Mode::Add;
@@ -65,7 +65,7 @@ impl Single {
         engine: Engine,
         state: State,
     ) -> Result<Self, String> {
-        let context = Context::new(problem, engine)?;
+        let context = context(problem, settings, engine)?;
         match state.fits(&context) {
             true => Ok(Self::with(context, settings, state)),
             false => Err("the saved networks do not belong to the script's problem".into()),
@@ -160,6 +160,11 @@ impl Single {
     pub(super) fn penalty(&self) -> f64 {
         self.settings.primal.train.penalty.unwrap_or(self.context.energy_penalty())
     }
+}
+
+fn context(problem: &Problem, settings: &Settings, engine: Engine) -> Result<Context, String> {
+    let given = [&settings.primal, &settings.adjoint].map(|learner| learner.network.features.as_deref());
+    Context::with_features(problem, &given.map(Option::unwrap_or_default).concat(), engine)
 }
 
 pub(super) fn plan<'a>(settings: &'a Settings, context: &Context, who: Who) -> Plan<'a> {

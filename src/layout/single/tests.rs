@@ -210,6 +210,23 @@ fn a_unit_is_not_aimed_at_the_flat_tail_of_a_feature() {
 }
 
 #[test]
+fn layers_whose_shapes_are_given_are_solved_and_never_outside_the_bar() {
+    // u = x − e^(1000 (x − 1))
+    let layer = "domain = box(0..1)\nequation: diff(u, x) - laplace(u)/1000 = 1
+        goal outlet = integral(dn(u)/1000, on = x == 1)
+        adjoint { features = [exp(-1000*x)] }\nnetwork { features = [exp(1000*(x - 1))] }";
+    for seed in 0..3 {
+        let text = format!("{layer}\nseed = {seed}\ntolerance = 1e-6");
+        let mut single = start(&text);
+        train_until(&mut single, |single| {
+            assert_holds(&text, &single.answer().goals, -0.999);
+            single.answer().worst() <= 1e-6 || single.state.steps > 100
+        });
+        assert!(single.answer().worst() <= 1e-6, "{text}");
+    }
+}
+
+#[test]
 fn advice_on_a_failure_fits_the_optimiser() {
     let advice = |optimizer: &str| {
         let single = start(&format!("domain = box(0..1)\nf = 1\ntrain {{ optimizer = {optimizer} }}"));

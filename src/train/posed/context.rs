@@ -38,6 +38,12 @@ pub struct Context {
 impl Context {
     /// Fails where the domain cannot be drawn out in time.
     pub fn new(problem: &Problem, engine: Engine) -> Result<Self, String> {
+        Self::with_features(problem, &[], engine)
+    }
+
+    /// With rules that also resolve a script's features. A network varies as fast as they do, and a narrow peak of
+    /// its residual would else slip between the points.
+    pub fn with_features(problem: &Problem, features: &[Expr], engine: Engine) -> Result<Self, String> {
         let (space, (low, high)) = (&problem.domain, problem.domain.bounds());
         let (domain, sides) = match &problem.system.time {
             Some(time) => space.during(time.span)?,
@@ -64,20 +70,20 @@ impl Context {
             problem.system.requirements.iter().map(|goal| Functional::requirement(&context, goal));
         context.primal.requirements = requirements.collect();
         context.goals = problem.goals.iter().map(|goal| Functional::goal(&context, goal)).collect();
-        context.quadratures = context.fitted_quadratures();
+        context.quadratures = context.fitted_quadratures(features);
         let mut rng = stream(0, Purpose::Probe, 0, 0);
         context.probes = context.quadratures.iter().map(|rule| rule.scatter(PROBES, &mut rng)).collect();
         context.scales = Scale::all(&context);
         Ok(context)
     }
 
-    fn fitted_quadratures(&self) -> Vec<Quadrature> {
+    fn fitted_quadratures(&self, features: &[Expr]) -> Vec<Quadrature> {
         let terms = self.problem.goals.iter().flat_map(|goal| &goal.terms).filter(|_| !self.has_time());
         let points = terms.filter_map(|term| if let Term::Point(at, _) = term { Some(at) } else { None });
         let poles: Vec<Vec<f64>> =
             points.chain(self.primal.poles.iter().map(|pole| &pole.at)).cloned().collect();
         let fitted = |&k: &usize| {
-            let data = Expr::hoist(&self.integrands(k), Var::is_unknown).1;
+            let data = [&Expr::hoist(&self.integrands(k), Var::is_unknown).1, features].concat();
             Quadrature::new(&self.domain, self.regions[k], &data, &poles)
         };
         self.engine.map(&Vec::from_iter(0..self.regions.len()), fitted)
