@@ -111,3 +111,12 @@ fn an_enclosed_flow_with_time_needs_no_level_for_its_pressure() {
     folder.run("out", &[]).exits(0);
     assert!((folder.result("out")["goals"]["lift"]["value"].as_f64().unwrap() - 0.47).abs() < 1e-8);
 }
+
+#[test]
+fn a_diffusion_that_vanishes_slowly_takes_a_zero_flux_only_when_asked() {
+    let folder = Folder::with("domain = box(0..1)\nequation: -div(sqrt(x)*grad(u)) = 1\non boundary: u = 0");
+    folder.run("out", &[]).exits(2).complains("vanishes more slowly");
+    folder.write("a.goal", "domain = box(0..1)\nequation: -div(sqrt(x)*grad(u)) = 1\non x == 0: dn(u) = 0");
+    folder.run("out", &[]).exits(0);
+    assert_inside_bar(&folder, "out", "J", 0.4);
+}

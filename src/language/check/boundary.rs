@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::condition::leading_fields;
-use super::needs::{Crossing, Needs};
+use super::needs::{Crossing, Needs, Passage};
 use crate::expr::{Expr, Field, Var};
 use crate::geometry::Region;
 use crate::language::fault::{Fault, Outcome, point_text};
@@ -24,7 +24,11 @@ impl Checker<'_, '_> {
             }
             let on_part = |part| match joined.contains(&part) {
                 true => Ok(Vec::new()),
-                false => this.conditions_on(part, &this.needs(part, &crossings), balances, &mut used),
+                false => {
+                    let needs = this.needs(part, &crossings);
+                    this.check_slow_vanishing(part, &needs, &crossings)?;
+                    this.conditions_on(part, &needs, balances, &mut used)
+                }
             };
             (0..parts).map(on_part).collect::<Outcome<Vec<_>>>()
         })?;
@@ -41,6 +45,43 @@ impl Checker<'_, '_> {
             self.evaluator.faults.push(fault.into_warning());
         }
         Some(conditions)
+    }
+
+    /// Such a part takes a condition, and every layout would pose a zero flux. So the script must ask for that.
+    fn check_slow_vanishing(&self, part: usize, needs: &Needs, crossings: &[Crossing]) -> Outcome<()> {
+        for (k, crossing) in crossings.iter().enumerate().filter(|(k, _)| needs.0[*k] == Passage::Free) {
+            let mut given = self.lines_on(part).flat_map(|line| &self.written.conditions[line].exprs);
+            let is_own_flux = |expr: &Expr| {
+                expr.depends_on(|var| Field::Primal(k).owns(var)) && self.is_natural(expr, part)
+            };
+            if !self.vanishes_slowly(&crossing.diffusion, part) || given.any(is_own_flux) {
+                continue;
+            }
+            let name = self.evaluator.field_name(Field::Primal(k));
+            let x = point_text(self.samples.of(Region::Part(part)).at(0));
+            let cause = format!(
+                "around {x} the diffusion vanishes more slowly than the distance from the boundary, so `{name}` needs \
+                 a condition there, and goalpost can pose only a zero flux"
+            );
+            let help = format!(
+                "write `dn({name}) = 0` on that part if you mean it; for a value, change to a coordinate in which the \
+                 diffusion does not vanish, such as s = sqrt(x) for a diffusion sqrt(x)"
+            );
+            return Err(Fault::new(self.places[k], cause).help(help));
+        }
+        Ok(())
+    }
+
+    /// Whether a condition says only that nothing crosses the part.
+    fn is_natural(&self, expr: &Expr, part: usize) -> bool {
+        let of_vector = |var: Var| {
+            var.field().is_some_and(|f| Unknown::owner(&self.evaluator.unknowns, f.index()).is_vector)
+        };
+        let is_symmetry = |var: Var| {
+            var.is_slope(self.domain.dim()) || of_vector(var) && self.written.scene.axisymmetric.is_some()
+        };
+        let rest = expr.substitute(|var| is_symmetry(var).then(|| 0.0.into()));
+        self.samples.values(&rest, Region::Part(part)).all(|(_, rest)| rest.is_negligible())
     }
 
     /// `used` gains the lines that take effect, and `None` for the default.
@@ -107,16 +148,7 @@ impl Checker<'_, '_> {
             let cause = "this part is joined to the other end of the domain, so it takes no condition";
             return Err(Fault::new(line.span, cause).help("remove this line, or its axis from `periodic`"));
         };
-        let of_vector = |var: Var| {
-            var.field().is_some_and(|f| Unknown::owner(&self.evaluator.unknowns, f.index()).is_vector)
-        };
-        let is_natural = |expr: &Expr| {
-            let is_symmetry =
-                |var: Var| var.is_slope(dim) || of_vector(var) && self.written.scene.axisymmetric.is_some();
-            let rest = expr.substitute(|var| is_symmetry(var).then(|| 0.0.into()));
-            self.samples.values(&rest, Region::Part(part)).all(|(_, rest)| rest.is_negligible())
-        };
-        if line.exprs.iter().all(is_natural) {
+        if line.exprs.iter().all(|expr| self.is_natural(expr, part)) {
             return Ok(());
         }
         if let Some(&field) =

@@ -7,6 +7,11 @@ use crate::geometry::Region;
 use crate::language::fault::{Fault, Outcome};
 use crate::problem::{Balance, along_normal, normal_slope};
 
+/// The two depths, as shares of the domain's size, that show with which power of the depth a diffusion vanishes.
+const DEPTHS: [f64; 2] = [1e-5, 1e-4];
+/// Below a power of 1 the resistance ∫ 1/a is finite. The margin is for what higher terms add at those depths.
+const SLOW_POWER: f64 = 0.99;
+
 /// What a field does at a part of the boundary.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Passage {
@@ -94,6 +99,24 @@ impl Checker<'_, '_> {
         let help =
             "eliminate one of them, to get an equation of second order such as `dt(dt(p)) = laplace(p)`";
         Err(Fault::new(self.places[k], cause).also(self.places[other], "").help(help))
+    }
+
+    /// Whether a diffusion that is zero on a part falls so slowly that it still carries a value from there, as √x does.
+    pub(super) fn vanishes_slowly(&self, diffusion: &Expr, part: usize) -> bool {
+        let [near, far] = DEPTHS.map(|share| {
+            let inward = |var| match var {
+                Var::X(i) if i < self.domain.dim() => {
+                    Some(Expr::from(var) - Expr::from(Var::Normal(i)) * (share * self.samples.extent))
+                }
+                _ => None,
+            };
+            let inside = diffusion.substitute(inward);
+            let values = self.samples.values_with(&inside, Region::Part(part), |var| self.state.of(var));
+            values.map(|(_, a)| a.value).collect::<Vec<_>>()
+        });
+        let is_slow = |(near, far): &(&f64, &f64)| (*far / *near).log(DEPTHS[1] / DEPTHS[0]) < SLOW_POWER;
+        // Beside a corner, a step inward may come as near to another part.
+        2 * near.iter().zip(&far).filter(is_slow).count() > near.len()
     }
 
     /// With the unknowns at their typical values.
