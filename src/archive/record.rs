@@ -70,6 +70,7 @@ pub struct GoalRecord {
     pub scale: f64,
     pub indicator_index: Option<f64>,
     pub reference: Option<f64>,
+    pub reference_uncertainty: Option<f64>,
     pub error: Option<f64>,
     pub effectivity: Option<f64>,
 }
@@ -203,6 +204,16 @@ impl GoalRecord {
         self.reference.map_or(self.eta, |reference| reference - self.network_value)
     }
 
+    /// What to add to the true error where it exceeds the bar: whether the run or the reference is to blame.
+    pub fn remark(&self) -> Option<String> {
+        let (excess, uncertainty) =
+            (self.error?.abs() - self.error_bar, self.reference_uncertainty.unwrap_or(0.0));
+        (excess > 0.0).then(|| match excess > uncertainty {
+            true => "outside the error bar".into(),
+            false => format!("but the integral of `exact` is itself known only to {uncertainty:.0e}"),
+        })
+    }
+
     /// JSON has no infinity, so a value that is not finite is no answer.
     fn new(goal: &GoalResult) -> Option<Self> {
         let finite = |number: Option<f64>| number.filter(|number| number.is_finite());
@@ -214,6 +225,7 @@ impl GoalRecord {
             scale: finite(Some(goal.scale))?,
             indicator_index: finite(goal.indicator_index),
             reference: finite(goal.reference),
+            reference_uncertainty: finite(goal.reference_uncertainty),
             error: finite(goal.error),
             effectivity: finite(goal.effectivity),
         })

@@ -38,10 +38,10 @@ pub fn run(dir: &Path, result: &RunResult, how: &How) -> Result<(), Failure> {
     for (name, goal) in &result.goals {
         lines.push(format!("{name} = {}, {status}", format_value(goal.value, goal.error_bar)));
         if let Some(error) = goal.error {
-            let outside = if error.abs() > goal.error_bar { " (outside the error bar)" } else { "" };
+            let remark = goal.remark().map_or(String::new(), |remark| format!(" ({remark})"));
             let effectivity =
                 goal.effectivity.map_or(String::new(), |ratio| format!(", effectivity {ratio:.3}"));
-            lines.push(format!("  true error {error:.1e}{outside}{effectivity}"));
+            lines.push(format!("  true error {error:.1e}{remark}{effectivity}"));
         }
     }
     if result.goals.is_empty() {

@@ -102,13 +102,13 @@ fn answer(page: &mut Page, result: &RunResult) {
     }
     let row = |(name, goal): &(String, GoalRecord)| {
         let digits = |number: f64| format!("{:?}", format!("{number:.11e}").parse().unwrap_or(number));
-        let outside = goal.error.is_some_and(|error| error.abs() > goal.error_bar);
+        let remark = goal.remark().map_or(String::new(), |remark| format!(", {remark}"));
         vec![
             name.clone(),
             digits(goal.network_value),
             brief(goal.eta),
             goal.reference.map_or(String::new(), digits),
-            brief(goal.error) + if outside { ", outside the bar" } else { "" },
+            brief(goal.error) + &remark,
             brief(goal.effectivity),
             brief(goal.indicator_index),
         ]

@@ -1,3 +1,4 @@
+use super::truth::Reference;
 use crate::layout::{GoalEstimate, Status};
 
 /// The answer of a run.
@@ -49,6 +50,8 @@ pub struct GoalResult {
     pub indicator_index: Option<f64>,
     /// The true value, from the script's `reference` or `exact`.
     pub reference: Option<f64>,
+    /// Of a reference that is an integral of `exact`.
+    pub(crate) reference_uncertainty: Option<f64>,
     /// `reference - value`.
     pub error: Option<f64>,
     /// `eta / (reference - network_value)`.
@@ -60,8 +63,9 @@ impl GoalResult {
         name: &str,
         estimate: &GoalEstimate,
         indicator_index: Option<f64>,
-        reference: Option<f64>,
+        known: Option<Reference>,
     ) -> Self {
+        let reference = known.map(|known| known.value);
         let (GoalEstimate { network_value, eta, bar, scale }, value) = (*estimate, estimate.value());
         let finite = |ratio: &f64| ratio.is_finite();
         Self {
@@ -73,6 +77,7 @@ impl GoalResult {
             scale,
             indicator_index: indicator_index.filter(finite),
             reference,
+            reference_uncertainty: known.map(|known| known.uncertainty),
             error: reference.map(|reference| reference - value),
             effectivity: reference.map(|reference| eta / (reference - network_value)).filter(finite),
         }

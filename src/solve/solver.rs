@@ -93,7 +93,8 @@ impl Solver {
         let Event::Logged(rows) = event else { return };
         for (goal, row) in rows.iter_mut().enumerate() {
             row.seconds = self.spent.seconds;
-            row.error = self.known.reference(goal).map(|reference| reference - (row.network_value + row.eta));
+            row.error =
+                self.known.reference(goal).map(|reference| reference.value - (row.network_value + row.eta));
         }
     }
 

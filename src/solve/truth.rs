@@ -6,7 +6,7 @@ use gauss_quad::GaussLegendre;
 
 use super::job::Job;
 use crate::expr::{Expr, Field, Var};
-use crate::geometry::{Domain, Points, Quadrature, Region};
+use crate::geometry::{Domain, Integrals, Points, Quadrature, Region};
 use crate::network::{Engine, Fields, Network};
 use crate::problem::{Goal, Term, Truth};
 
@@ -24,7 +24,14 @@ const TIME_ACCURACY: f64 = 1e-12;
 
 pub struct Known {
     exact: Option<Exact>,
-    references: Vec<Option<f64>>,
+    references: Vec<Option<Reference>>,
+}
+
+/// A true value. Above three dimensions an integral of `exact` is often less certain than a run's answer.
+#[derive(Clone, Copy, Default)]
+pub struct Reference {
+    pub value: f64,
+    pub uncertainty: f64,
 }
 
 /// The script's `exact`, which is the first field.
@@ -45,12 +52,14 @@ impl Known {
             end,
             engine: job.engine(),
         });
-        let reference =
-            |(k, goal)| truth.references.get(k).copied().flatten().or_else(|| exact.as_ref()?.value(goal));
+        let reference = |(k, goal)| match truth.references.get(k).copied().flatten() {
+            Some(value) => Some(Reference { value, uncertainty: 0.0 }),
+            None => exact.as_ref()?.value(goal),
+        };
         Self { references: problem.goals.iter().enumerate().map(reference).collect(), exact }
     }
 
-    pub fn reference(&self, goal: usize) -> Option<f64> {
+    pub fn reference(&self, goal: usize) -> Option<Reference> {
         self.references[goal]
     }
 
@@ -64,7 +73,7 @@ impl Known {
             vec![errors, truth.iter().map(|truth| truth * truth).collect()]
         };
         let rule = Quadrature::new(&exact.domain, Region::Interior, std::slice::from_ref(&truth), &[]);
-        let [error, size] = integrate(&rule, &squares, L2_ACCURACY, L2_POINTS)[..] else { return None };
+        let [error, size] = integrate(&rule, &squares, L2_ACCURACY, L2_POINTS).value[..] else { return None };
         Some((error / size).sqrt()).filter(|error| error.is_finite())
     }
 }
@@ -82,38 +91,47 @@ impl Exact {
         Fields::primal(&self.engine, &Network::exactly(points.dim, u.clone()).into()).column(expr, points)
     }
 
-    fn value(&self, goal: &Goal) -> Option<f64> {
+    fn value(&self, goal: &Goal) -> Option<Reference> {
         let term = |(k, term): (usize, &Term)| match goal.times.get(k).copied().unwrap_or_default() {
             _ if term.expr().depends_on(|var| var.is_unknown() && !Field::U.owns(var)) => None,
             [from, to] if from == to => Some(self.term(term, to)),
             span => self.term_over(term, span),
         };
-        let terms: Vec<f64> = goal.terms.iter().enumerate().map(term).collect::<Option<_>>()?;
-        Some(Goal::evaluate(&goal.outer, &terms)).filter(|value| value.is_finite())
+        let terms: Vec<Reference> = goal.terms.iter().enumerate().map(term).collect::<Option<_>>()?;
+        let values: Vec<f64> = terms.iter().map(|term| term.value).collect();
+        let value = Goal::evaluate(&goal.outer, &values);
+        let change = |(k, term): (usize, &Reference)| {
+            let mut moved = values.clone();
+            moved[k] += term.uncertainty;
+            (Goal::evaluate(&goal.outer, &moved) - value).abs()
+        };
+        value
+            .is_finite()
+            .then(|| Reference { value, uncertainty: terms.iter().enumerate().map(change).sum() })
     }
 
-    fn term_over(&self, term: &Term, [from, to]: [f64; 2]) -> Option<f64> {
+    fn term_over(&self, term: &Term, [from, to]: [f64; 2]) -> Option<Reference> {
         let mut earlier = f64::NAN;
         TIME_NODES.into_iter().filter_map(NonZeroUsize::new).find_map(|nodes| {
-            let mut size = 0.0_f64;
+            let (mut size, mut uncertainty) = (0.0_f64, 0.0_f64);
             let sum = GaussLegendre::new(nodes).integrate(from, to, |instant| {
-                let value = self.term(term, instant);
-                size = size.max(value.abs() * (to - from));
-                value
+                let at = self.term(term, instant);
+                size = size.max(at.value.abs() * (to - from));
+                uncertainty = uncertainty.max(at.uncertainty * (to - from));
+                at.value
             });
-            ((std::mem::replace(&mut earlier, sum) - sum).abs() <= TIME_ACCURACY * size).then_some(sum)
+            let change = (std::mem::replace(&mut earlier, sum) - sum).abs();
+            (change <= TIME_ACCURACY * size)
+                .then_some(Reference { value: sum, uncertainty: uncertainty + change })
         })
     }
 
-    fn term(&self, term: &Term, instant: f64) -> f64 {
+    fn term(&self, term: &Term, instant: f64) -> Reference {
         let (u, term) = (self.frozen(&self.u, instant), term.map(|expr| self.frozen(expr, instant)));
         if let Term::Point(at, q) = &term {
             let dim = self.domain.dim();
-            return self.column(
-                &u,
-                q,
-                &Points { dim, x: at[..dim].into(), weight: vec![1.0], normal: Vec::new() },
-            )[0];
+            let point = Points { dim, x: at[..dim].into(), weight: vec![1.0], normal: Vec::new() };
+            return Reference { value: self.column(&u, q, &point)[0], uncertainty: 0.0 };
         }
         let integral = |(region, q): (Region, Expr)| {
             let mut data = Expr::hoist(std::slice::from_ref(&q), |var| Field::U.owns(var)).1;
@@ -124,10 +142,12 @@ impl Exact {
                 &|points| vec![self.column(&u, &q, points)],
                 REFERENCE_ACCURACY,
                 REFERENCE_POINTS,
-            )[0]
+            )
         };
         let integrands = self.domain.regions().map(|region| (region, term.integrand(region)));
-        integrands.filter(|(_, q)| !q.is_zero()).map(integral).sum()
+        integrands.filter(|(_, q)| !q.is_zero()).map(integral).fold(Reference::default(), |sum, part| {
+            Reference { value: sum.value + part.value[0], uncertainty: sum.uncertainty + part.uncertainty[0] }
+        })
     }
 }
 
@@ -136,7 +156,6 @@ fn integrate(
     integrand: &(impl Fn(&Points) -> Vec<Vec<f64>> + Sync),
     relative: f64,
     most_points: usize,
-) -> Vec<f64> {
+) -> Integrals {
     rule.integrate(integrand, &|sizes| sizes.iter().map(|size| relative * size).collect(), most_points, SEED)
-        .value
 }

@@ -149,3 +149,14 @@ fn exact_gives_the_true_value_of_a_goal_over_a_span_of_time() {
     assert!((result["goals"]["dose"]["reference"].as_f64().unwrap() - dose).abs() < 1e-12);
     assert!(result["l2_error"].as_f64().unwrap() < 1e-2);
 }
+
+#[test]
+fn a_rough_integral_of_exact_is_not_held_against_the_bar() {
+    let folder = Folder::with("domain = box(0..1, dim = 4)\nexact = prod(sin(pi*pos))\nf = -laplace(exact)");
+    folder.run("out", &["--set", "tolerance=1e-9"]).exits(0).prints("is itself known only to");
+    let goal = |field: &str| folder.result("out")["goals"]["J"][field].as_f64().unwrap();
+    assert!((goal("reference") - std::f64::consts::FRAC_2_PI.powi(4)).abs() <= goal("reference_uncertainty"));
+
+    folder.write("a.goal", "domain = box(0..1)\nf = 1\nreference = 0.1");
+    folder.run("wrong", &[]).exits(0).prints("outside the error bar");
+}

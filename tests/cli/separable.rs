@@ -22,9 +22,9 @@ fn a_run_is_resumed_evaluated_and_reported() {
 
 #[test]
 fn a_term_beyond_the_layout_is_named_and_goes_to_one_network() {
-    let folder = Folder::with(&format!("{CUBE}equation: -laplace(u) + u^3 = 1\nstep_limit = 1"));
-    folder.run("out", &["--set", "network.layout=separable"]).exits(2).complains("`u^3` is not linear");
-    folder.run("out", &[]).exits(3).complains("`u^3` is not linear");
+    let folder = Folder::with(&format!("{CUBE}equation: -laplace(u) + exp(u) = 1\nstep_limit = 1"));
+    folder.run("out", &["--set", "network.layout=separable"]).exits(2).complains("`exp(u)` is not linear");
+    folder.run("out", &[]).exits(3).complains("`exp(u)` is not linear");
     assert_eq!(folder.result("out")["layout"], "single");
 }
 
