@@ -15,6 +15,7 @@ const HALO: f64 = 1.5;
 const QUADRIC_POINTS: usize = 10;
 
 /// A facet as a cut and the region in which it counts.
+#[derive(Clone, Debug)]
 pub struct Seam {
     pub cut: Cut,
     pub region: Region,

@@ -53,6 +53,10 @@ pub fn corners(seams: &[&Seam], whole: &Bounds, resolution: f64) -> Vec<Landmark
             let axes: Vec<usize> =
                 whole.axes().filter(|&axis| a.cut.varies(axis) || b.cut.varies(axis)).collect();
             let Ok(axes) = <[usize; 2]>::try_from(axes) else { continue };
+            // Facets that meet in one point have no edge.
+            if whole.axes().any(|axis| !axes.contains(&axis) && common.width(axis) <= resolution) {
+                continue;
+            }
             for x in crossings([&a.cut, &b.cut], axes, &common, whole) {
                 let bounds = axes.iter().fold(common, |bounds, &axis| bounds.with(axis, x[axis], x[axis]));
                 let is_same = |other: &Landmark| {

@@ -6,6 +6,7 @@
 
 mod cells;
 mod conform;
+mod crease;
 mod landmark;
 mod outline;
 mod plan;
@@ -16,6 +17,7 @@ mod region;
 mod roots;
 mod rule;
 mod site;
+mod sleeves;
 mod sweep;
 #[cfg(test)]
 mod tests;

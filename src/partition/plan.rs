@@ -3,8 +3,9 @@
 use std::f64::consts::TAU;
 
 use super::conform::Seam;
+use super::crease::Crease;
 use super::landmark::{Landmark, corners};
-use super::site::{AXES, Bounds, site};
+use super::site::{AXES, Bounds, Site, site};
 use crate::geometry::{Domain, Facet, Point};
 
 /// The box that is cut reaches this share beyond the domain, so that every face comes from a cut.
@@ -12,6 +13,8 @@ const MARGIN: f64 = 0.125;
 /// The angle at a corner is measured in so many directions, at this share of the domain's size.
 const RAYS: usize = 16;
 const NEARBY: f64 = 1e-7;
+/// As a share of the full turn.
+const RIGHT_ANGLE: f64 = 0.25;
 
 pub struct Plan<'a> {
     pub domain: &'a Domain,
@@ -68,21 +71,38 @@ impl Plan<'_> {
         let ends = self.instants.first().map(|&start| Seam::across(dim, start, &whole));
         let seams: Vec<&Seam> = seams.iter().chain(&ends).collect();
         let mut found = corners(&seams, &whole, self.resolution());
-        found.iter_mut().for_each(|corner| corner.is_blunt = self.opening(corner) <= 0.25);
+        found.iter_mut().for_each(|corner| corner.is_blunt = self.is_blunt(corner));
         found.extend(self.poles.iter().map(|at| pole(at, true)));
         found.extend(self.sources.iter().map(|at| pole(at, false)));
         found
     }
 
-    /// The share of a small circle around a corner that lies in the domain, and after the start.
-    fn opening(&self, corner: &Landmark) -> f64 {
+    /// Those that are not blunt all along.
+    pub(super) fn creases(&self, seams: &[Seam]) -> Vec<Crease> {
+        let size = self.whole().width(0);
+        let is_sharp = |crease: &Crease| {
+            let opening = |x: &Site| self.opening(x, crease.across(x).map(|unit| unit.map(|c| c * size)));
+            crease.points.iter().any(|x| opening(x) > RIGHT_ANGLE)
+        };
+        let all = if self.domain.dim() == 3 { Crease::all(seams, self.resolution()) } else { Vec::new() };
+        all.into_iter().filter(is_sharp).collect()
+    }
+
+    fn is_blunt(&self, corner: &Landmark) -> bool {
+        let (dim, whole, mut across) = (self.domain.dim(), self.whole(), [Site::default(); 2]);
+        for (axis, step) in corner.fixed(AXES).zip(&mut across) {
+            step[axis] = whole.width(if axis < dim { 0 } else { axis });
+        }
+        self.opening(&corner.bounds.centre(), across) <= RIGHT_ANGLE
+    }
+
+    /// The share of a small circle that lies in the domain, and after the start. `across` spans its plane, with
+    /// the domain's size.
+    fn opening(&self, centre: &Site, [a, b]: [Site; 2]) -> f64 {
         let (dim, whole) = (self.domain.dim(), self.whole());
         let is_inside = |&k: &usize| {
-            let (mut x, (sine, cosine)) =
-                (corner.bounds.centre(), (TAU * (k as f64 + 0.5) / RAYS as f64).sin_cos());
-            corner.fixed(AXES).zip([cosine, sine]).for_each(|(axis, share)| {
-                x[axis] += NEARBY * whole.width(if axis < dim { 0 } else { axis }) * share
-            });
+            let (sine, cosine) = (TAU * (k as f64 + 0.5) / RAYS as f64).sin_cos();
+            let x: Site = std::array::from_fn(|i| centre[i] + NEARBY * (cosine * a[i] + sine * b[i]));
             self.domain.holds(&x) && x[dim] >= whole.low[dim]
         };
         (0..RAYS).filter(is_inside).count() as f64 / RAYS as f64

@@ -5,6 +5,8 @@ use crate::geometry::Surface;
 
 /// Coefficients below this share of the largest are the round-off of terms that cancel.
 const NEGLIGIBLE: f64 = 1e-15;
+/// The same for the difference of two surfaces, which are far from a small box's origin.
+const CANCELLED: f64 = 1e-11;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Polynomial {
@@ -90,8 +92,26 @@ impl Polynomial {
             (0, _) => self.clone(),
             (1, _) => other.at_root_of(self, axis),
             (_, 0 | 1) => other.resultant(self, axis),
+            // Where the two share a plane of symmetry, the determinant would be a square, whose roots hide.
+            (2, 2) if self.coefficient(axis, 2).is_constant() => {
+                self.resultant(&self.less(other, axis), axis)
+            }
             _ => determinant(&self.bezout(other, axis, m.max(n))),
         }
+    }
+
+    fn is_constant(&self) -> bool {
+        self.terms.iter().all(|term| term.0 == [0; AXES])
+    }
+
+    /// The combination of two parabolas along an axis that is a line.
+    fn less(&self, other: &Self, axis: usize) -> Self {
+        let [own, others] = [self, other].map(|parabola| parabola.coefficient(axis, 2));
+        let mut line = Self::products([(1.0, &others, self), (-1.0, &own, other)]);
+        let largest = line.terms.iter().fold(0.0, |most, term| term.1.abs().max(most));
+        line.terms
+            .retain(|(powers, c)| powers[axis] == 0 || powers[axis] == 1 && c.abs() > CANCELLED * largest);
+        line
     }
 
     /// The value at the root −a/b of `line` = a + b·x, times the power of b that clears the fractions.

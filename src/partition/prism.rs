@@ -33,6 +33,15 @@ impl Prism {
         self.line.iter().map(|node| node.1).sum()
     }
 
+    /// Rules that add up to it, with at most so many points on their sections.
+    pub fn chunks(&self, most: usize) -> impl Iterator<Item = Self> {
+        self.section.x.chunks(most).zip(self.section.weight.chunks(most)).map(|(x, weight)| Self {
+            axis: self.axis,
+            section: Rule { x: x.into(), weight: weight.into() },
+            line: self.line.clone(),
+        })
+    }
+
     /// Section after section.
     pub fn sites(&self) -> impl Iterator<Item = Site> {
         self.line.iter().flat_map(move |&(at, _)| {

@@ -8,7 +8,7 @@ use super::whole::Partition;
 /// for each degree within a layer, and a few layers come close to the corner.
 pub const GRADING: f64 = 0.25;
 /// A cut that would leave less than this share of a layer beyond it is not made.
-const THINNEST_LAYER: f64 = 0.5;
+pub const THINNEST_LAYER: f64 = 0.5;
 /// Layers around several edges multiply. No further one is laid once a cell has become so many.
 const MOST_PIECES: usize = 24;
 /// A narrower cell, in units of the round-off in its coordinates, has Gauss nodes that are visibly misplaced.
@@ -35,13 +35,17 @@ impl Partition {
     /// `None` where the cell is too small to be divided.
     pub fn refine(&mut self, node: usize, wish: Wish) -> Option<Division> {
         let (hull, landmarks) = (self.cells()[&node].hull, self.to_blame(node, wish));
-        let mut pieces = vec![node];
-        for axis in (0..self.axes).filter(|&axis| wish.axes[axis]) {
-            if !landmarks.iter().any(|landmark| landmark.fixed(self.axes).any(|fixed| fixed == axis)) {
+        let mut pieces =
+            if wish.is_singular && wish.layers > 0 { self.lay_sleeves(node) } else { vec![node] };
+        let mut halves = 1;
+        if pieces.len() == 1 {
+            let is_peeled =
+                |axis| landmarks.iter().any(|landmark| landmark.fixed(AXES).any(|own| own == axis));
+            for axis in (0..self.axes).filter(|&axis| wish.axes[axis] && !is_peeled(axis)) {
                 pieces = pieces.into_iter().flat_map(|piece| self.halve(piece, axis)).collect();
             }
+            halves = pieces.len();
         }
-        let halves = pieces.len();
         for layer in 1..=wish.layers {
             for landmark in &landmarks {
                 let reach = self.reach(landmark, &hull).map(|reach| GRADING.powi(layer as i32) * reach);
@@ -78,7 +82,10 @@ impl Partition {
                 |axis: usize| (a.bounds.low[axis] - b.bounds.low[axis]).abs() > a.bounds.noise(axis);
             a.fixed(self.axes).any(|axis| b.fixed(self.axes).any(|other| other == axis) && is_apart(axis))
         };
-        let is_clear = wish.is_singular && !blunt.iter().any(|a| blunt.iter().any(|b| are_opposed(a, b)));
+        // Nor are they to blame where a curved wall may be.
+        let is_clear = wish.is_singular
+            && !self.cells()[&node].region.is_curved()
+            && !blunt.iter().any(|a| blunt.iter().any(|b| are_opposed(a, b)));
         if sharp.is_empty() && is_clear { blunt } else { sharp }
     }
 

@@ -2,6 +2,8 @@
 
 /// Bisection alone would reach round-off in fewer steps than this.
 const MOST_STEPS: usize = 80;
+/// Of the coefficients' size. Elimination has cost them some digits.
+const TOUCHING: f64 = 1e-10;
 
 pub fn value(coefficients: &[f64], x: f64) -> f64 {
     coefficients.iter().rev().fold(0.0, |sum, c| sum * x + c)
@@ -31,6 +33,13 @@ pub fn roots(coefficients: &[f64], reach: f64) -> Vec<(f64, bool)> {
     found.retain(|root| root.0.abs() < reach);
     found.sort_by(|a, b| a.0.total_cmp(&b.0));
     found
+}
+
+/// Where it touches zero, up to round-off.
+pub fn double_roots(coefficients: &[f64], reach: f64) -> impl Iterator<Item = f64> {
+    let size: f64 = coefficients.iter().map(|c| c.abs()).sum();
+    let turns = roots(&derivative(coefficients), reach).into_iter().map(|turn| turn.0);
+    turns.filter(move |&x| value(coefficients, x).abs() <= TOUCHING * size)
 }
 
 /// Newton's method, kept within a bracket.

@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use super::polynomial::Polynomial;
-use super::roots::roots;
+use super::roots::{double_roots, roots};
 use super::rule::{Rule, gauss};
 use super::site::{AXES, Site, norm};
 
@@ -142,6 +142,10 @@ impl Sweep {
         for (k, divider) in polynomials.iter().enumerate() {
             let found = divider.roots(*axis, &x, 1.0 - COINCIDENT).into_iter();
             ends.extend(found.map(|(at, rises)| (at, 2 + 2 * k + usize::from(rises))));
+            if !is_last {
+                let coefficients = divider.polynomial.along(*axis, &x);
+                ends.extend(double_roots(&coefficients, 1.0 - COINCIDENT).map(|at| (at, 2 + 2 * k)));
+            }
         }
         ends.sort_by(|a, b| a.0.total_cmp(&b.0));
         ends.dedup_by(|next, kept| next.0 - kept.0 < COINCIDENT);

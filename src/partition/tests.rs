@@ -49,6 +49,12 @@ fn refined(domain: &Domain) -> Partition {
 /// Checks the volume, and Gauss's theorem for a quadratic field on each cell, which fails if a face is
 /// missing, doubled or wrongly integrated.
 fn check(shape: Shape, volume: f64, tolerance: f64) {
+    let (total, worst) = volume_and_worst_defect(shape);
+    assert!((total / volume - 1.0).abs() < tolerance, "{total} for {volume}");
+    assert!(worst < tolerance * volume, "a defect of {worst:e}");
+}
+
+fn volume_and_worst_defect(shape: Shape) -> (f64, f64) {
     let domain = Domain::new(shape, &[]).unwrap();
     let (partition, dim) = (refined(&domain), domain.dim());
     let field = |x: &Site| x.map(|c| c + c * c + x[0] * x[1]);
@@ -69,9 +75,27 @@ fn check(shape: Shape, volume: f64, tolerance: f64) {
         defects.entry(border.inner).and_modify(|defect| *defect -= flux);
         border.outer.inspect(|&outer| drop(defects.entry(outer).and_modify(|defect| *defect += flux)));
     }
-    let worst = defects.values().fold(0.0, |worst, defect| defect.abs().max(worst));
-    assert!((total / volume - 1.0).abs() < tolerance, "{total} for {volume}");
-    assert!(worst < tolerance * volume, "{worst:e} on one of {} cells", defects.len());
+    (total, defects.values().fold(0.0, |worst, defect| defect.abs().max(worst)))
+}
+
+#[test]
+fn two_random_holes_in_a_block() {
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
+    for trial in 0..12 {
+        let mut hole = || {
+            let (from, radius) = ([(); 3].map(|()| rng.random_range(-0.6..0.6)), rng.random_range(0.2..0.6));
+            let (mut to, kind) = (from, rng.random_range(0..5));
+            match kind {
+                0..3 => to[kind] = 2.0,
+                3 => to = [2.0, 1.5, 1.0],
+                _ => return ball(&from, radius),
+            }
+            Shape::Cylinder { from, to, radius }
+        };
+        let block = minus(minus(cuboid(&[-1.0; 3], &[1.0; 3]), hole()), hole());
+        let (volume, worst) = volume_and_worst_defect(block);
+        assert!(worst < 1e-5 * volume, "a defect of {worst:e} in trial {trial}");
+    }
 }
 
 #[test]
@@ -88,7 +112,8 @@ fn an_oblique_slit_in_a_triangle() {
 #[test]
 fn holes_that_touch_the_wall_and_each_other() {
     let plate = minus(cuboid(&[0.0, 0.0], &[2.0, 1.0]), ball(&[0.5, 0.5], 0.5));
-    check(minus(plate, ball(&[1.25, 0.5], 0.25)), 2.0 - PI * (0.25 + 0.0625), 1e-9);
+    // Round-off moves a point of contact by its square root.
+    check(minus(plate, ball(&[1.25, 0.5], 0.25)), 2.0 - PI * (0.25 + 0.0625), f64::EPSILON.sqrt());
 }
 
 #[test]
@@ -107,6 +132,18 @@ fn crossing_holes_of_one_radius() {
     let hole = |from, to| Shape::Cylinder { from, to, radius: 0.5 };
     let block = minus(cuboid(&[-1.0; 3], &[1.0; 3]), hole([-1.0, 0.0, 0.0], [1.0, 0.0, 0.0]));
     check(minus(block, hole([0.0, 0.0, -1.0], [0.0, 0.0, 1.0])), 8.0 - PI + 2.0 / 3.0, 1e-5);
+}
+
+#[test]
+fn a_pipe_joint() {
+    let main = Shape::Cylinder { from: [-2.0, 0.0, 0.0], to: [2.0, 0.0, 0.0], radius: 0.5 };
+    let branch = Shape::Cylinder { from: [0.0; 3], to: [0.0, 0.0, 2.0], radius: 0.3 };
+    let height = |&(s, weight): &(f64, f64)| {
+        let (sine, cosine) = (s * PI / 2.0).sin_cos();
+        weight * PI * (0.3 * cosine).powi(2) * (2.0 - (0.25 - (0.3 * sine).powi(2)).sqrt())
+    };
+    let above: f64 = super::rule::gauss(40).iter().map(height).sum();
+    check(Shape::Union(Box::new(main), Box::new(branch)), PI + above, 1e-5);
 }
 
 #[test]

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::cells::{Cell, Cells, Face, has_extent};
-use super::conform::Conformer;
+use super::conform::{Conformer, Seam};
+use super::crease::Crease;
 use super::landmark::{Corner, Landmark};
 use super::plan::Plan;
 use super::region::{Cut, Region};
@@ -15,6 +16,8 @@ use crate::geometry::Surface;
 pub struct Partition {
     pub(super) cells: Cells,
     pub(super) landmarks: Vec<Landmark>,
+    /// The sharp ones.
+    pub(super) creases: Vec<Crease>,
     /// Of space.
     pub dim: usize,
     /// Of space and time.
@@ -57,7 +60,7 @@ impl Partition {
         Conformer { cells: &mut cells, dim, resolution: plan.resolution(), most_cells }
             .run(&seams)
             .then_some(())?;
-        let mut partition = Self::within(plan, cells, plan.landmarks(&seams));
+        let mut partition = Self::within(plan, cells, &seams);
         let crossing = partition.cells().len() * plan.instants.len().saturating_sub(1);
         (crossing <= most_cells).then_some(())?;
         partition.cut_at(&plan.instants);
@@ -92,16 +95,17 @@ impl Partition {
         for &(node, cut) in tree.cuts() {
             cells.divide(node, cut, 0.0)?;
         }
-        Some(Self::within(plan, cells, plan.landmarks(&plan.seams())))
+        Some(Self::within(plan, cells, &plan.seams()))
     }
 
-    fn within(plan: &Plan, mut cells: Cells, landmarks: Vec<Landmark>) -> Self {
+    fn within(plan: &Plan, mut cells: Cells, seams: &[Seam]) -> Self {
         let outside = cells.cells.iter().filter(|(_, cell)| !plan.domain.holds(&cell.witness));
         outside.map(|(&node, _)| node).collect::<Vec<_>>().into_iter().for_each(|node| cells.discard(node));
         let (dim, (low, high)) = (plan.domain.dim(), plan.domain.bounds());
         let periodic = plan.periodic.iter().map(|&axis| (axis, [low[axis], high[axis]])).collect();
         let axes = dim + usize::from(!plan.instants.is_empty());
-        Self { cells, landmarks, dim, axes, periodic, resolution: plan.resolution() }
+        let (landmarks, creases) = (plan.landmarks(seams), plan.creases(seams));
+        Self { cells, landmarks, creases, dim, axes, periodic, resolution: plan.resolution() }
     }
 
     /// By node.
@@ -132,24 +136,29 @@ impl Partition {
         self.cells()[&node].faces.iter().map(|id| &self.cells.faces[id]).map(|face| (&face.region, &face.cut))
     }
 
-    /// For each corner and edge, the nodes of the cells that touch it.
-    pub fn around_landmarks(&self) -> impl Iterator<Item = Vec<usize>> {
-        self.landmarks.iter().map(|landmark| {
-            let near = self.tree().near(&landmark.bounds, self.resolution).into_iter();
-            near.filter(|node| self.cells().get(node).is_some_and(|cell| landmark.touches(&cell.region)))
-                .collect()
-        })
+    /// For each corner and edge, its kind and the nodes of the cells that touch it.
+    pub fn around_corners(&self) -> impl Iterator<Item = (Corner, Vec<usize>)> {
+        let touching = |bounds: &Bounds, touches: &dyn Fn(&Cell) -> bool| -> Vec<usize> {
+            let near = self.tree().near(bounds, self.resolution).into_iter();
+            near.filter(|node| self.cells().get(node).is_some_and(touches)).collect()
+        };
+        let at_landmark = move |landmark: &Landmark| {
+            let corner = if landmark.is_blunt { Corner::Blunt } else { Corner::Sharp };
+            (corner, touching(&landmark.bounds, &|cell| landmark.touches(&cell.region)))
+        };
+        let at_crease =
+            move |crease: &Crease| (Corner::Sharp, touching(&crease.bounds(), &|cell| crease.touches(cell)));
+        self.landmarks.iter().map(at_landmark).chain(self.creases.iter().map(at_crease))
     }
 
     /// For each cell, the sharpest corner or edge that it touches.
     pub fn corners(&self) -> BTreeMap<usize, Corner> {
-        // An edge that is curved or oblique is no landmark, but may run along any wall.
+        // A blunt crease may run along any wall.
         let by_walls =
             |cell: &Cell| if self.dim < 3 || cell.region.is_box() { Corner::None } else { Corner::Blunt };
         let mut corners: BTreeMap<_, _> =
             self.cells().iter().map(|(&node, cell)| (node, by_walls(cell))).collect();
-        for (landmark, nodes) in self.landmarks.iter().zip(self.around_landmarks()) {
-            let corner = if landmark.is_blunt { Corner::Blunt } else { Corner::Sharp };
+        for (corner, nodes) in self.around_corners() {
             for node in nodes {
                 corners.insert(node, corner.max(corners[&node]));
             }

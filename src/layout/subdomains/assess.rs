@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::basis::DEGREES_APART;
 use super::decay::{Decay, Signs, shrinkage};
 use super::discrete::Discrete;
 use super::element::Element;
@@ -15,7 +16,7 @@ use crate::layout::GoalEstimate;
 use crate::partition::{AXES, Partition, Site};
 
 /// On the sum of what the subdomains are estimated to leave.
-const SAFETY: f64 = 1.5;
+const SAFETY: f64 = 1.75;
 /// A point value's tolerance refers to at least this share of its field's size, as it may vanish by symmetry.
 const LEAST_SCALE: f64 = 1e-2;
 
@@ -133,7 +134,10 @@ impl Assessor<'_> {
                     };
                     decays[i].push(match ancestor.map(|ancestor| &self.earlier.pieces[&ancestor]) {
                         None => Decay::first(signs),
-                        Some(same) if ancestor == Some(*node) && same.degree == basis.degree => {
+                        // Symmetry can make one more degree gain nothing, which tells no rate.
+                        Some(same)
+                            if ancestor == Some(*node) && basis.degree < same.degree + DEGREES_APART =>
+                        {
                             same.decays[k].kept(signs)
                         }
                         Some(parent) => {

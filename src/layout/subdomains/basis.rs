@@ -13,7 +13,7 @@ pub const DEGREES_APART: usize = 2;
 /// The smaller network must hold a parabola, or its difference from the full one tells little.
 pub const LEAST_DEGREE: usize = 2 + DEGREES_APART;
 /// For one to four axes. Beyond it, halving a subdomain is cheaper than its dense block.
-pub const MOST_DEGREE: [usize; AXES] = [16, 14, 9, 7];
+pub const MOST_DEGREE: [usize; AXES] = [16, 14, 10, 9];
 
 /// The polynomials up to a total degree, the lowest first.
 #[derive(Clone, Debug)]
@@ -93,9 +93,7 @@ impl Basis {
 
     /// The last axis that passes a test, if there are enough functions for a prism's shorter sums to pay.
     pub fn lengthwise(&self, is_prism: impl Fn(usize) -> bool) -> Option<usize> {
-        (0..self.axes)
-            .rfind(|&axis| is_prism(axis))
-            .filter(|_| self.axes > super::decay::knob("PRISM", 2.0) as usize || self.is_product)
+        (0..self.axes).rfind(|&axis| is_prism(axis)).filter(|_| self.axes > 1)
     }
 
     /// Gauss nodes along an axis, which integrate the product of two functions exactly. Where one more is

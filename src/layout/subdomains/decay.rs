@@ -10,6 +10,8 @@ use crate::partition::{Corner, Site};
 /// However fast the indicator fell, this many times what the coefficients promise is taken to be left.
 const DISTRUST: f64 = 5.0;
 const LEAST_FACTOR: f64 = 0.02;
+/// Where they promise to leave less than this, a slow fall is the echo of another subdomain's error.
+const SURELY_SMOOTH: f64 = 0.04;
 /// At a corner, or where the coefficients promise little, this share is.
 const LEAST_ROUGH_FACTOR: f64 = 0.25;
 /// A singularity may hide below a smooth part. So no faster rate is believed than these, at a sharp corner
@@ -57,8 +59,7 @@ impl Signs {
         match self.corner {
             Corner::Sharp => rough(SHARP_RATE),
             Corner::Blunt => rough(REGULAR_RATE),
-            Corner::None => (knob("DISTRUST", DISTRUST) * self.fall)
-                .clamp(knob("FACTOR", LEAST_FACTOR), rough(REGULAR_RATE)),
+            Corner::None => (DISTRUST * self.fall).clamp(LEAST_FACTOR, rough(REGULAR_RATE)),
         }
     }
 }
@@ -71,10 +72,6 @@ fn as_size(from: usize, to: usize) -> f64 {
 /// The sum of a geometric series of further gains.
 fn factor(rate: f64, degree: usize) -> f64 {
     (as_size(degree, degree - DEGREES_APART).powf(rate) - 1.0).recip()
-}
-
-pub fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |f| f.parse().unwrap())
 }
 
 /// The factor where nothing has been measured. Where materials meet, s can be as low as contrast^−½.
@@ -102,8 +99,8 @@ impl Decay {
         let rate = ((with_peers / self.indicator).ln() / shrinkage.ln()).max(0.0);
 
         let mut most = prior(signs.contrast).max(GROWTH * self.factor);
-        if signs.corner == Corner::None && signs.fall < 0.04 {
-            most = most.min(knob("CAP", 25.0) * signs.fall)
+        if signs.corner == Corner::None && signs.fall < SURELY_SMOOTH {
+            most = most.min(signs.fall / SURELY_SMOOTH)
         }
         let is_measured = signs.corner == Corner::Sharp && !self.rate.is_nan();
         let lasting = if is_measured { LASTING * self.factor.min(prior(signs.contrast)) } else { 0.0 };

@@ -8,9 +8,9 @@ use super::form::{Form, Place};
 use super::functional::Quantity;
 use super::jacobian::Jacobian;
 use super::kernel::{Kernel, Target};
-use super::local::{Local, Sums, Vector};
+use super::local::{CHUNK, Local, Sums, Vector};
 use super::space::{Patch, Space};
-use crate::partition::dot;
+use crate::partition::{Prism, dot};
 
 /// Patches whose sums are held at a time, before they are added up in a fixed order.
 const BATCH: usize = 256;
@@ -66,6 +66,13 @@ impl Discrete<'_> {
         &self.form.integrands[patch.integrand].kernel
     }
 
+    fn integrate(&self, patch: &Patch, rule: &Prism, state: &[f64], with_derivatives: bool) -> Sums {
+        let on = |part| {
+            Local::new(self.space, self.kernel(patch), patch, &part).integrate(state, with_derivatives)
+        };
+        rule.chunks(CHUNK).map(on).reduce(Sums::plus).unwrap_or_default()
+    }
+
     pub fn evaluate(&self, state: &[f64]) -> Evaluation {
         self.assemble(state, None)
     }
@@ -94,9 +101,8 @@ impl Discrete<'_> {
         };
         let needs_jacobian = jacobian.is_some();
         let integrate = |patch: &Patch| {
-            let kernel = self.kernel(patch);
-            let is_term = matches!(kernel.targets[0], Target::Term(_));
-            Local::new(self.space, kernel, patch, &patch.rule).integrate(state, needs_jacobian || is_term)
+            let is_term = matches!(self.kernel(patch).targets[0], Target::Term(_));
+            self.integrate(patch, &patch.rule, state, needs_jacobian || is_term)
         };
         for batch in
             self.space.patches.chunks(BATCH).take_while(|_| !self.is_abandoned.load(Ordering::Relaxed))
@@ -164,8 +170,7 @@ impl Discrete<'_> {
         let responses: Vec<Vec<f64>> = adjoints.iter().map(response).collect();
         let of_patch = |patch: &Patch| {
             let finer = self.space.rule(&patch.region, &patch.elements, MORE_NODES);
-            let [coarse, fine] = [&*patch.rule, &finer]
-                .map(|rule| Local::new(self.space, self.kernel(patch), patch, rule).integrate(state, false));
+            let [coarse, fine] = [&*patch.rule, &finer].map(|rule| self.integrate(patch, rule, state, false));
             let change = |((_, adjoint), response): (&(Quantity, Vec<f64>), &Vec<f64>)| {
                 let lagrangian = |sums: &Sums| {
                     let terms: f64 = sums.terms.iter().map(|&(k, value, _)| response[k] * value).sum();

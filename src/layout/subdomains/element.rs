@@ -11,7 +11,7 @@ use crate::partition::{Partition, Prism, Region, Rule, Site, dot, norm};
 
 /// A polynomial that the lower ones give to this relative mean square is left out: the rest is round-off.
 const DEPENDENT: f64 = 1e-13;
-/// Nitsche's method is stable from a factor of 2 on. The rest allows for a diffusion that varies.
+/// Nitsche's method is stable from 1 on for plain diffusion, and from the dimension on for any.
 const PENALTY_MARGIN: f64 = 3.0;
 /// Enough to bring the power method within a tenth of the largest eigenvalue.
 const POWER_STEPS: usize = 12;

@@ -26,18 +26,11 @@ pub fn basis(problem: &Problem, axes: usize, tolerance: f64) -> Basis {
         };
         rates().next().is_some() && rates().all(|other| other != Field::Primal(field))
     };
-    Basis::new(
-        axes,
-        degree(axes, tolerance),
-        problem.system.balances.iter().enumerate().any(is_wave) || std::env::var("TENSOR").is_ok(),
-    )
+    Basis::new(axes, degree(axes, tolerance), problem.system.balances.iter().enumerate().any(is_wave))
 }
 
 /// To start with. Higher degrees pay as the tolerance tightens, and cost more with each axis.
 fn degree(axes: usize, tolerance: f64) -> usize {
-    if let Ok(degree) = std::env::var("DEGREE") {
-        return degree.parse().unwrap();
-    }
     let digits = -tolerance.log10();
     let (degree, least, most) = match axes {
         1 => (4.0 + digits, 6.0, 14.0),

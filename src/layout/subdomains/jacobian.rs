@@ -58,6 +58,19 @@ impl Jacobian {
         self.blocks.iter().flat_map(BTreeMap::values).map(|block| block.nrows() * block.ncols()).sum()
     }
 
+    /// How far the rounding of the diagonal's products moves `left`ᵀ A `right`, in the root mean square.
+    pub fn noise(&self, space: &Space, left: &[f64], right: &[f64]) -> f64 {
+        let of_element = |element: usize| -> f64 {
+            let diagonal = |j: usize| self.blocks[element].get(&element).map_or(0.0, |block| block[(j, j)]);
+            space
+                .of_element(element)
+                .enumerate()
+                .map(|(j, i)| (left[i] * diagonal(j) * right[i]).powi(2))
+                .sum()
+        };
+        f64::EPSILON * space.own().map(of_element).sum::<f64>().sqrt()
+    }
+
     /// But for the border.
     pub fn is_symmetric(&self) -> bool {
         let mirrors = |(column, blocks): (usize, &BTreeMap<usize, Mat<f64>>)| {

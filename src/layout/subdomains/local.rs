@@ -13,6 +13,9 @@ use super::space::{Patch, Space};
 use crate::expr::Interval;
 use crate::partition::{Prism, Site};
 
+/// Points of a section that are taken at a time, so that their tables stay in the cache.
+pub const CHUNK: usize = 192;
+
 /// A vector with an entry for each unknown.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Vector {
@@ -32,6 +35,25 @@ pub struct Sums {
     pub terms: Vec<(usize, f64, f64)>,
     /// Blocks of the Jacobian, each with the element and field of its rows and of its columns.
     pub blocks: Vec<([(usize, usize); 2], Mat<f64>)>,
+}
+
+impl Sums {
+    pub fn plus(mut self, other: Self) -> Self {
+        for (vector, start, values) in other.vectors {
+            match self.vectors.iter_mut().find(|own| (own.0, own.1) == (vector, start)) {
+                Some(own) => own.2.iter_mut().zip(values).for_each(|(sum, value)| *sum += value),
+                None => self.vectors.push((vector, start, values)),
+            }
+        }
+        for (place, block) in other.blocks {
+            match self.blocks.iter_mut().find(|own| own.0 == place) {
+                Some(own) => own.1 += block,
+                None => self.blocks.push((place, block)),
+            }
+        }
+        self.terms.extend(other.terms);
+        self
+    }
 }
 
 /// A patch's functions at the points of a rule.

@@ -16,8 +16,7 @@ pub fn mark(pieces: &Pieces, tolerance: f64) -> Vec<(usize, f64)> {
     let relative = |goal: &Assessment| goal.tentative_bar / goal.estimate.scale;
     let worst = pieces.goals.iter().map(relative).fold(0.0, f64::max);
     // A bar that is too large while its parts are not has been stretched, or is not trusted.
-    let aim = (super::decay::knob("KEPT", KEPT_SHARE) * tolerance.min(worst))
-        .max(worst / super::decay::knob("GAIN", MOST_GAIN));
+    let aim = (KEPT_SHARE * tolerance.min(worst)).max(worst / MOST_GAIN);
     let need = |piece: &Piece| {
         piece
             .shares
@@ -38,8 +37,6 @@ pub fn mark(pieces: &Pieces, tolerance: f64) -> Vec<(usize, f64)> {
     };
     let count = order.len() - order.iter().rev().take_while(is_kept).count();
     order.truncate(count.clamp(1, FEW.max((MOST_SHARE * order.len() as f64) as usize)));
-    let fair_share = super::decay::knob("FAIR", KEPT_SHARE)
-        * tolerance.max(aim * super::decay::knob("AIM", 0.0))
-        / order.len() as f64;
+    let fair_share = KEPT_SHARE * tolerance / order.len() as f64;
     order.into_iter().map(|(need, node)| (node, need / fair_share)).collect()
 }

@@ -41,7 +41,7 @@ impl Materials {
         let mut contrasts = vec![1.0; kinds.len()];
         if laws.len() > 1 {
             let (laws, index) = (Tape::new(&laws), space.index());
-            for nodes in partition.around_landmarks().filter(|nodes| !nodes.is_empty()) {
+            for (_, nodes) in partition.around_corners().filter(|(_, nodes)| !nodes.is_empty()) {
                 // A law in the fields is taken where they are 1, for want of anything better.
                 let x = partition.cells()[&nodes[0]].witness;
                 let sizes = laws.run(|var| if let Var::X(axis) = var { x[axis] } else { 1.0 });

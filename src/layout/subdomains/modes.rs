@@ -16,7 +16,7 @@ use crate::partition::{Bounds, dot};
 
 const EIGENVALUE: Quantity = Quantity::Number(0);
 /// Two modes are rivals if their eigenvalues lie within this many times the sum of their indicators.
-const RIVALRY: f64 = 5.0;
+const RIVALRY: f64 = 3.0;
 /// Or within this share of each other, where round-off mixes their modes.
 const INDISTINCT: f64 = 1e-9;
 /// An eigenvalue's tolerance refers to at least this share of the mean gap, as it may be zero.
@@ -87,8 +87,7 @@ fn weigh(
         gap
     };
     let gaps: Vec<Gap> = modes.iter().map(|(_, mode)| gap(mode)).collect();
-    let indicator =
-        |k: usize| space.own().flat_map(|element| gaps[k].leaning(space, element, &modes[k].1)).sum::<f64>();
+    let indicator = |k: usize| gaps[k].total(space, &modes[k].1);
     let reach = |k: usize| RIVALRY * indicator(k) + INDISTINCT * modes[k].0.abs();
     let is_rival = |&k: &usize| (modes[k].0 - modes[wanted].0).abs() <= reach(k) + reach(wanted);
     let rivals: Vec<usize> = (0..modes.len()).filter(is_rival).collect();

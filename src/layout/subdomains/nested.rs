@@ -108,6 +108,11 @@ impl Gap {
             .sum()
     }
 
+    /// The sum of the moduli of that sum's terms.
+    pub fn total(&self, space: &Space, weight: &[f64]) -> f64 {
+        space.own().flat_map(|element| self.leaning(space, element, weight)).sum()
+    }
+
     /// Shares the modulus of each term of that sum among the axes, by the squares of its function's degrees.
     pub fn leaning(&self, space: &Space, element: usize, weight: &[f64]) -> [f64; AXES] {
         let mut leaning = [0.0; AXES];

@@ -83,9 +83,6 @@ impl Newton<'_> {
             } else if size <= SETTLED {
                 return Ok(at);
             }
-            if std::env::var("NEWTON").is_ok() {
-                eprintln!("  * damped {size:.1e} {damping:.1e} {}", at.inverse.is_saddle);
-            }
             damping = (4.0 * damping).min(1.0);
             let (trial, next) = loop {
                 let trial = moved(&at.state, &step, damping);
@@ -137,16 +134,13 @@ impl Newton<'_> {
                     space.of_field(element, field).for_each(|i| residual[i] += mass * step[i]);
                 }
             };
-            if std::env::var("NEWTON").is_ok() {
-                eprintln!("  * relaxed {size:.1e} {pace:.1e} {}", at.inverse.is_saddle);
-            }
             let next = self.next_step(&at, &at.state, &trial, add_inertia);
             match next.map(|next| self.size(&next, &at.state, &step) / size) {
+                _ if size * pace.max(1.0) <= SETTLED => return Ok(trial),
                 Some(_) if size < NEARLY_SETTLED && pace < NEARLY_SETTLED => return Ok(trial),
                 Some(contraction) if contraction < 0.5 => {
                     (state, pace) = (trial, pace * (4.0 * contraction).clamp(0.2, 1.0))
                 }
-                _ if size == 0.0 => return Ok(trial),
                 _ if pace > NEARLY_SETTLED.recip() => break,
                 _ => (state, pace) = (at.state, 4.0 * pace),
             }

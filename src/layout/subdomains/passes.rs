@@ -16,6 +16,9 @@ const MOST_KEPT: usize = 50_000_000;
 /// which a flow or a wave carries is a moving point, and never converges in the mean.
 const RESOLVED: f64 = 1e-3;
 
+/// On the noise of the matrix's diagonal, for the other entries and for the sums that made them.
+const NOISE_MARGIN: f64 = 8.0;
+
 /// A failure, and with time the instant up to which there is a solution.
 pub type Setback = (Failure, Option<f64>);
 
@@ -62,16 +65,7 @@ pub fn solve_and_weigh(whole: Discrete, solve: Solve, quantities: &[Quantity]) -
     for (weighted, dual) in all.iter_mut().zip(duals).filter(|(weighted, _)| weighted.varies()) {
         let adjoint = weighted.adjoint.clone();
         weighted.eta = primal.weighted(space, &adjoint);
-        let total = |gap: &Gap, weight| space.own().flat_map(|i| gap.leaning(space, i, weight)).sum::<f64>();
-        let [own, other] = [total(&primal, &adjoint), total(&dual, &state)];
-        if std::env::var("TRACE").is_ok() {
-            eprintln!("  * primal {own:.1e} dual {other:.1e}");
-        }
-        let share = if super::decay::knob("HARM", 1.0) > 0.0 && own + other > 0.0 {
-            other / (own + other)
-        } else {
-            0.5
-        };
+        let share = primal_share(primal.total(space, &adjoint), dual.total(space, &state));
         weighted.add_indicators(space, &primal, [&state, &adjoint], share);
         weighted.add_indicators(space, &dual, [&adjoint, &state], 1.0 - share);
         weighted.add_unrest(space, &primal, &state, &|_| true);
@@ -111,6 +105,7 @@ impl Solved {
             }
             dual.extend(slab, jacobian, &self.smaller, &adjoint);
             weighted.add_slab(slab, evaluation, &adjoint);
+            weighted.round_off += NOISE_MARGIN * jacobian.noise(slab, &adjoint, state);
             adjoints.push((weighted.quantity, adjoint));
         }
         for (element, changes) in discrete.quadrature_errors(state, evaluation, &adjoints) {
@@ -119,6 +114,11 @@ impl Solved {
                 .for_each(|(weighted, change)| weighted.add_quadrature(first + element, change));
         }
     }
+}
+
+/// Both residuals sum to η. The one whose terms cancel less says more of it, and gets the larger share.
+fn primal_share(primal: f64, dual: f64) -> f64 {
+    if primal + dual > 0.0 { dual / (primal + dual) } else { 0.5 }
 }
 
 fn start_of(slab: &Space, dim: usize) -> Option<f64> {

@@ -3,7 +3,6 @@
 use std::collections::{HashMap, HashSet};
 
 use super::basis::Basis;
-use super::mark::mark;
 use super::pieces::Pieces;
 use super::remedy::{Remedy, degree_in_layers};
 use super::stop::Stop;
@@ -19,13 +18,12 @@ pub struct Refinement<'a> {
 }
 
 impl<'a> Refinement<'a> {
-    /// Before the first round there are no pieces, and nothing changes.
-    pub fn new(partition: &Partition, earlier: &'a Pieces, tolerance: f64) -> Result<Self, Stop> {
+    /// `marked` has nodes, the worst first, each with the factor by which its error should fall.
+    pub fn new(partition: &Partition, earlier: &'a Pieces, marked: &[(usize, f64)]) -> Result<Self, Stop> {
         let mut next =
             Self { partition: partition.clone(), earlier, raised: HashMap::new(), layered: HashSet::new() };
-        let marked = if earlier.rounds > 0 { mark(earlier, tolerance) } else { Vec::new() };
         let corners = partition.corners();
-        for (rank, (node, excess)) in marked.into_iter().enumerate() {
+        for (rank, &(node, excess)) in marked.iter().enumerate() {
             let cell = &partition.cells()[&node];
             match Remedy::new(&earlier.pieces[&node], cell, corners[&node], partition.axes, excess) {
                 Remedy::Raise(degree) => drop(next.raised.insert(node, degree)),

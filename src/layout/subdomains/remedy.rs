@@ -2,14 +2,14 @@
 //! degree around a singularity, and else by halving.
 
 use super::basis::{DEGREES_APART, LEAST_DEGREE, MOST_DEGREE};
-use super::decay::{REGULAR_RATE, knob, shrinkage};
+use super::decay::{REGULAR_RATE, shrinkage};
 use super::pieces::Piece;
 use crate::partition::{AXES, Cell, Corner, GRADING, Wish};
 
 /// Two more degrees pay where they promise to leave less than this share of the error.
-const SMOOTH: f64 = 0.04;
+const SMOOTH: f64 = 0.1;
 /// For one to four axes: the most degrees that a round adds.
-const MOST_RISE: [f64; AXES] = [6.0, 4.0, 2.0, 1.0];
+const MOST_RISE: [f64; AXES] = [6.0, 4.0, 2.0, 2.0];
 /// Higher polynomials of its box are dependent in a cell that has walls.
 const MOST_DEGREE_IN_WALLS: usize = 10;
 /// An axis is halved if it has this share of the indicator along the worst one.
@@ -30,16 +30,12 @@ pub enum Remedy {
 impl Remedy {
     /// `excess` is the factor by which the piece's error should fall.
     pub fn new(piece: &Piece, cell: &Cell, corner: Corner, axes: usize, excess: f64) -> Self {
-        let most = MOST_DEGREE[axes - 1]
-            .min(if cell.region.is_box() { usize::MAX } else { MOST_DEGREE_IN_WALLS })
-            .min(knob("MOST", 99.0) as usize);
-        if corner != Corner::Sharp && piece.fall < knob("SMOOTH", SMOOTH) && piece.degree < most {
+        let most =
+            MOST_DEGREE[axes - 1].min(if cell.region.is_box() { usize::MAX } else { MOST_DEGREE_IN_WALLS });
+        if corner != Corner::Sharp && piece.fall < SMOOTH && piece.degree < most {
             let needed = DEGREES_APART as f64 * excess.ln() / -piece.fall.ln();
-            return Self::Raise(
-                most.min(
-                    piece.degree + needed.ceil().max(1.0).min(knob("RISE", MOST_RISE[axes - 1])) as usize,
-                ),
-            );
+            let rise = needed.ceil().max(1.0).min(MOST_RISE[axes - 1]);
+            return Self::Raise(most.min(piece.degree + rise as usize));
         }
         Self::Divide(wish(piece, axes, excess))
     }
@@ -48,9 +44,8 @@ impl Remedy {
 /// Of a cell in the layers that a piece was cut into. The inner ones have less to answer for.
 pub fn degree_in_layers(piece: &Piece, cell: &Cell) -> usize {
     let widths = std::array::from_fn(|axis| cell.hull.width(axis));
-    let relief = shrinkage(&widths, &piece.widths)
-        .powf(-rate(piece).unwrap_or(USUAL_RATE).min(knob("RELIEF", USUAL_RATE)));
-    piece.degree.saturating_sub(relief.log(GAIN_IN_A_LAYER) as usize).max(knob("LEASTP", 4.0) as usize)
+    let relief = shrinkage(&widths, &piece.widths).powf(-rate(piece).unwrap_or(USUAL_RATE).min(USUAL_RATE));
+    piece.degree.saturating_sub(relief.log(GAIN_IN_A_LAYER) as usize).max(LEAST_DEGREE)
 }
 
 /// The slowest that has been measured.
@@ -64,14 +59,16 @@ fn wish(piece: &Piece, axes: usize, excess: f64) -> Wish {
     let leaning =
         if piece.frame.is_upright() { piece.leaning } else { piece.widths.map(|width| width * width) };
     let most = leaning.iter().fold(0.0, |most, &along| along.max(most));
-    let needed = |rate: f64| (excess.ln() / (rate * -knob("GRADING", GRADING).ln())).ceil().max(1.0);
+    let needed = |rate: f64| (excess.ln() / (rate * -GRADING.ln())).ceil().max(1.0);
+    // Where all is smooth, the rate is at least the smaller network's degree.
+    let smooth_rate = REGULAR_RATE.max((piece.degree - DEGREES_APART) as f64);
     let layers = match rate(piece) {
-        Some(rate) if rate > REGULAR_RATE => 0.0,
-        Some(rate) => needed(rate).min(knob("LAYERS", MOST_LAYERS)),
+        Some(rate) if rate > smooth_rate => 0.0,
+        Some(rate) => needed(rate).min(MOST_LAYERS),
         None => needed(USUAL_RATE).min(MOST_LAYERS / 2.0),
     };
     Wish {
-        axes: std::array::from_fn(|axis| axis < axes && leaning[axis] >= knob("LEAN", LEANING) * most),
+        axes: std::array::from_fn(|axis| axis < axes && leaning[axis] >= LEANING * most),
         layers: layers as usize,
         is_singular: rate(piece).is_some(),
     }

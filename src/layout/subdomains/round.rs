@@ -8,6 +8,7 @@ use super::discrete::Discrete;
 use super::first::most_subdomains;
 use super::form::Form;
 use super::functional::Quantity;
+use super::mark::mark;
 use super::materials::Materials;
 use super::modes::solve_and_weigh_mode;
 use super::nested::Weighing;
@@ -25,6 +26,9 @@ use crate::problem::Problem;
 
 /// Equations that have no solution get finer subdomains, up to about this many unknowns.
 const MOST_RETRIED: usize = 3_000;
+
+/// The shares of the marked subdomains that further tries improve. Less would gain too little for its cost.
+const RETREATS: [f64; 3] = [1.0, 0.5, 0.25];
 
 /// What all rounds share.
 pub struct Task {
@@ -60,13 +64,27 @@ impl Task {
 }
 
 impl Round {
+    /// One that would pass a limit is tried again with fewer and smaller changes.
     pub fn next(&self, task: &Task) -> Result<Self, Stop> {
         let (aimed, tolerance) = match task.open_field_tolerance(&self.pieces) {
             Some(tolerance) => (&self.pieces.aimed_at_the_fields(), tolerance * tolerance),
             None => (&self.pieces, task.tolerance),
         };
+        let mut marked = if self.pieces.rounds > 0 { mark(aimed, tolerance) } else { Vec::new() };
+        let mut round = self.with(task, aimed, &marked);
+        marked.iter_mut().for_each(|(_, excess)| *excess = 1.0);
+        for share in RETREATS {
+            let count = (share * marked.len() as f64) as usize;
+            if count > 0 && round.as_ref().is_err_and(|stop| stop.is_at_a_limit()) {
+                round = self.with(task, aimed, &marked[..count]);
+            }
+        }
+        round
+    }
+
+    fn with(&self, task: &Task, aimed: &Pieces, marked: &[(usize, f64)]) -> Result<Self, Stop> {
         let (mut refinement, most) =
-            (Refinement::new(&self.partition, aimed, tolerance)?, most_subdomains(&task.problem));
+            (Refinement::new(&self.partition, aimed, marked)?, most_subdomains(&task.problem));
         while refinement.partition.cells().len() <= most {
             let (partition, basis_of) = (&refinement.partition, |node| refinement.basis(node));
             let space =
@@ -89,7 +107,6 @@ impl Round {
     }
 
     fn solve_on(&self, task: &Task, partition: &Partition, space: &Space) -> Result<Pieces, Setback> {
-        let t0 = std::time::Instant::now();
         let (Task { problem, form, is_abandoned, .. }, earlier) = (task, &self.pieces);
         let discrete = Discrete { form, space, is_abandoned };
         let Weighing { state, quantities, gap } = match form.eigenvalue {
@@ -114,55 +131,6 @@ impl Round {
             earlier,
         }
         .assess();
-        if std::env::var("TRACE").is_ok() {
-            eprint!(
-                "{:2} {:5} cells {:6} dofs p{} {:3} slabs {:.2?}",
-                pieces.rounds,
-                space.elements.len(),
-                space.unknowns(),
-                pieces.basis.degree,
-                space.stages.len(),
-                t0.elapsed()
-            );
-            for g in &pieces.goals {
-                eprint!(
-                    " | {:.11e} bar {:.1e} tent {:.1e} eta {:.1e} ro {:.0e}",
-                    g.estimate.value(),
-                    g.estimate.relative(),
-                    g.tentative_bar / g.estimate.scale,
-                    g.estimate.eta / g.estimate.scale,
-                    g.round_off / g.estimate.scale
-                );
-            }
-            eprintln!(
-                " quad {:.0e} unrest {}",
-                quantities[0].quadrature.iter().sum::<f64>() / quantities[0].value,
-                !quantities[0].unrest.is_empty()
-            );
-            if let Ok(g) = std::env::var("TOP") {
-                let (g, k): (usize, usize) = (g[..1].parse().unwrap(), g[1..].parse().unwrap_or(0));
-                let mut all: Vec<_> = pieces.pieces.values().collect();
-                all.sort_by(|a, b| b.shares[g].total_cmp(&a.shares[g]));
-                for p in all.iter().take(4) {
-                    eprintln!(
-                        "     at {:.3?} p{} fall {:.0e} w {:.1e} {:.1e} {:.1e} share {:.1e} ind {:.1e} rate {:.2} f {:.2} lean {:.0e} {:.0e} {:.0e}",
-                        &p.frame.centre[..3],
-                        p.degree,
-                        p.fall,
-                        p.widths[0],
-                        p.widths[1],
-                        p.widths[2],
-                        p.shares[g] / pieces.goals[g].estimate.scale,
-                        p.decays[k].indicator / pieces.goals[g].estimate.scale,
-                        p.decays[k].rate,
-                        p.decays[k].factor,
-                        p.leaning[0],
-                        p.leaning[1],
-                        p.leaning[2]
-                    );
-                }
-            }
-        }
         let is_finite =
             pieces.goals.iter().all(|goal| (goal.estimate.value() + goal.estimate.scale).is_finite());
         if is_finite { Ok(pieces) } else { Err((Failure::NotFinite, None)) }

@@ -50,6 +50,10 @@ impl Stop {
         }
     }
 
+    pub fn is_at_a_limit(self) -> bool {
+        matches!(self, Self::TooMany(_) | Self::Unsolved(Failure::Linear(Breakdown::TooLarge), _))
+    }
+
     /// A solution that vanishes on finer subdomains was none, and an error that never falls has no sum.
     pub fn voids_the_bar(self, pieces: &Pieces) -> bool {
         match self {
