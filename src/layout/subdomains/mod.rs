@@ -46,6 +46,8 @@ mod start;
 mod stop;
 mod switches;
 mod tensors;
+#[cfg(test)]
+mod tests;
 
 pub use pieces::Pieces;
 pub use rounds::Subdomains;

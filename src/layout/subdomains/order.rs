@@ -1,5 +1,6 @@
-//! An order of elimination that keeps each element's unknowns together, and the matrix in that order.
+//! An order of elimination that keeps groups of unknowns together, and the matrix in that order.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use faer::sparse::SymbolicSparseColMat;
@@ -26,13 +27,18 @@ pub struct Part<'a> {
     pub pins: &'a [(usize, f64)],
 }
 
-/// An element's rank is its place in the order.
+/// An element's unknowns: those of the fields that reach no neighbour, as a wave's rate does, or the others.
+#[derive(Clone, Copy)]
+struct Group {
+    element: usize,
+    is_inner: bool,
+}
+
+/// A group's rank is its place in the order.
 pub struct Order {
-    /// By rank.
+    /// By rank: an element, the ranks of the groups that it is coupled to, and where its unknowns begin.
     elements: Vec<usize>,
-    /// For each of the part's elements.
-    ranks: Vec<usize>,
-    /// By rank, where an element's unknowns begin.
+    neighbours: Vec<Vec<usize>>,
     starts: Vec<usize>,
     /// Each with the factor that makes its diagonal entry about 1.
     pub unknowns: Vec<(usize, f64)>,
@@ -49,21 +55,70 @@ pub fn by_fronts() -> CholeskySymbolicParams<'static> {
     }
 }
 
+impl Part<'_> {
+    /// Whether a field can be eliminated within each element alone.
+    fn is_inner(&self, field: usize) -> bool {
+        let own =
+            |element: usize| (field * self.space.elements[element].len(), self.space.elements[element].len());
+        let keeps_within = |column: usize| {
+            self.jacobian.blocks[column].range(self.elements.clone()).all(|(&row, block)| {
+                let [(top, height), (left, width)] = [own(row), own(column)];
+                match row == column {
+                    true => (top..top + height).all(|j| block[(j, j)] != 0.0),
+                    false => {
+                        block.subrows(top, height).norm_max() + block.subcols(left, width).norm_max() == 0.0
+                    }
+                }
+            })
+        };
+        self.elements.clone().all(keeps_within)
+    }
+
+    /// Each with its scale. `is_inner` is by field.
+    fn unknowns(&self, group: Group, is_inner: &[bool]) -> Option<Vec<(usize, f64)>> {
+        let (element, own) =
+            (&self.space.elements[group.element], self.jacobian.blocks[group.element].get(&group.element)?);
+        let size = |j: usize| own[(j, j)].abs().max(LEAST_DIAGONAL * own.col(j).norm_max());
+        let scale = |j: usize| Some(size(j).sqrt().recip()).filter(|scale| scale.is_finite()).unwrap_or(1.0);
+        let is_kept = |&(j, (_, function)): &(usize, (usize, usize))| {
+            is_inner[j / element.len()] == group.is_inner && (!self.is_low || element.basis.is_low(function))
+        };
+        let kept = self.space.functions(group.element).enumerate().filter(is_kept);
+        Some(kept.map(|(j, (unknown, _))| (unknown, scale(j))).collect())
+    }
+
+    /// The groups, each with those that it is coupled to, ascending. The outer ones come first.
+    fn graph(&self, has_inner: bool) -> (Vec<Group>, Vec<Vec<usize>>) {
+        let (first, count) = (self.elements.start, self.elements.len());
+        let kinds = [false, true].into_iter().filter(|&is_inner| has_inner || !is_inner);
+        let groups: Vec<Group> = kinds
+            .flat_map(|is_inner| self.elements.clone().map(move |element| Group { element, is_inner }))
+            .collect();
+        let blocks = |column: usize| {
+            let rows = self.jacobian.blocks[column].range(self.elements.clone());
+            rows.map(move |(row, _)| [row - first, column - first])
+        };
+        let within = (count..groups.len()).flat_map(|inner| [[inner, inner], [inner, inner - count]]);
+        let mut neighbours = vec![BTreeSet::new(); groups.len()];
+        for [a, b] in self.elements.clone().flat_map(blocks).chain(within) {
+            neighbours[a].insert(b);
+            neighbours[b].insert(a);
+        }
+        (groups, neighbours.into_iter().map(Vec::from_iter).collect())
+    }
+}
+
 impl Order {
     /// `None` where an element has no equations.
     pub fn new(part: &Part) -> Option<Self> {
-        let (first, count) = (part.elements.start, part.elements.len());
-        let mut neighbours: Vec<Vec<usize>> = (0..count).map(|k| vec![k]).collect();
-        for column in part.elements.clone() {
-            for (&row, _) in part.jacobian.blocks[column].range(part.elements.clone()) {
-                neighbours[row.max(column) - first].push(row.min(column) - first);
-            }
+        let mut is_inner: Vec<bool> = (0..part.space.fields).map(|field| part.is_inner(field)).collect();
+        if !is_inner.contains(&false) {
+            is_inner.fill(false);
         }
-        let (mut starts, mut rows) = (vec![0], Vec::new());
-        for mut earlier in neighbours {
-            earlier.sort_unstable();
-            earlier.dedup();
-            rows.extend(earlier);
+        let (groups, neighbours) = part.graph(is_inner.contains(&true));
+        let (count, mut starts, mut rows) = (groups.len(), vec![0], Vec::new());
+        for (column, coupled) in neighbours.iter().enumerate() {
+            rows.extend(coupled.iter().filter(|&&row| row <= column));
             starts.push(rows.len());
         }
         let graph = SymbolicSparseColMat::new_checked(count, count, starts, None, rows);
@@ -79,22 +134,15 @@ impl Order {
             (fronts.supernode_begin()[k]..fronts.supernode_end()[k], fronts.supernode(k).pattern().into())
         };
         let mut order = Self {
-            elements: sequence.iter().map(|k| first + k).collect(),
-            ranks: ranks.into(),
+            elements: sequence.iter().map(|&k| groups[k].element).collect(),
+            neighbours: sequence.iter().map(|&k| neighbours[k].iter().map(|&k| ranks[k]).collect()).collect(),
             starts: vec![0],
             unknowns: Vec::new(),
             fronts: (0..fronts.n_supernodes()).map(front).collect(),
         };
-        for &element in &order.elements {
-            let own = part.jacobian.blocks[element].get(&element)?;
-            let size = |j: usize| own[(j, j)].abs().max(LEAST_DIAGONAL * own.col(j).norm_max());
-            let scale =
-                |j: usize| Some(size(j).sqrt().recip()).filter(|scale| scale.is_finite()).unwrap_or(1.0);
-            let is_kept = |(_, (_, function)): &(usize, (usize, usize))| {
-                !part.is_low || part.space.elements[element].basis.is_low(*function)
-            };
-            let kept = part.space.functions(element).enumerate().filter(is_kept);
-            order.unknowns.extend(kept.map(|(j, (unknown, _))| (unknown, scale(j))));
+        order.neighbours.iter_mut().for_each(|ranks| ranks.sort_unstable());
+        for group in sequence.iter().map(|&k| groups[k]) {
+            order.unknowns.extend(part.unknowns(group, &is_inner)?);
             order.starts.push(order.unknowns.len());
         }
         Some(order)
@@ -114,12 +162,9 @@ impl Order {
         self.fronts.iter().map(of_front).sum()
     }
 
-    /// The ranks of the blocks in a column, ascending.
-    pub fn rows(&self, part: &Part, column: usize) -> Vec<usize> {
-        let blocks = part.jacobian.blocks[self.elements[column]].range(part.elements.clone());
-        let mut rows: Vec<usize> = blocks.map(|(row, _)| self.ranks[row - part.elements.start]).collect();
-        rows.sort_unstable();
-        rows
+    /// For each column, the ranks of its blocks, ascending.
+    pub fn columns(&self) -> &[Vec<usize>] {
+        &self.neighbours
     }
 
     /// Scaled and pinned, by the ranks of its rows and of its columns.
@@ -134,7 +179,7 @@ impl Order {
             into.iter_mut()
                 .zip(rows)
                 .for_each(|(entry, (i, factor))| *entry = entries[i - top] * factor * scale);
-            for (_, pin) in part.pins.iter().filter(|pin| row == column && pin.0 == unknown) {
+            for (_, pin) in part.pins.iter().filter(|pin| ranks[0] == ranks[1] && pin.0 == unknown) {
                 into[j] += pin * scale * scale;
             }
         }

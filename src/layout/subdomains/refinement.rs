@@ -6,7 +6,7 @@ use super::basis::Basis;
 use super::pieces::Pieces;
 use super::remedy::{Remedy, degree_in_layers};
 use super::stop::Stop;
-use crate::partition::{Division, Partition};
+use crate::partition::{Division, Partition, Wish};
 
 pub struct Refinement<'a> {
     pub partition: Partition,
@@ -22,12 +22,17 @@ impl<'a> Refinement<'a> {
     pub fn new(partition: &Partition, earlier: &'a Pieces, marked: &[(usize, f64)]) -> Result<Self, Stop> {
         let mut next =
             Self { partition: partition.clone(), earlier, raised: HashMap::new(), layered: HashSet::new() };
+        // Until the solution is resolved, a slow fall tells of no singularity.
+        let has_bound = earlier.goals.iter().any(|goal| goal.estimate.bar < f64::MAX);
         let corners = partition.corners();
         for (rank, &(node, excess)) in marked.iter().enumerate() {
             let cell = &partition.cells()[&node];
             match Remedy::new(&earlier.pieces[&node], cell, corners[&node], partition.axes, excess) {
                 Remedy::Raise(degree) => drop(next.raised.insert(node, degree)),
-                Remedy::Divide(wish) => match next.partition.refine(node, wish) {
+                Remedy::Divide(wish) => match next
+                    .partition
+                    .refine(node, Wish { is_singular: wish.is_singular && has_bound, ..wish })
+                {
                     Some(Division::Layers) => drop(next.layered.insert(node)),
                     None if rank == 0 => return Err(Stop::TooFine(cell.witness)),
                     _ => {}

@@ -79,8 +79,8 @@ fn ordered(part: &Part, factors: usize) -> Result<(Order, usize), Breakdown> {
 
 fn upper_triangle(part: &Part, order: &Order) -> SparseColMat<u32, f64> {
     let (mut starts, mut rows, mut values) = (vec![0], Vec::new(), Vec::new());
-    for column in 0..part.elements.len() {
-        let above = order.rows(part, column).into_iter().filter(|&row| row <= column);
+    for (column, coupled) in order.columns().iter().enumerate() {
+        let above = coupled.iter().copied().filter(|&row| row <= column);
         let blocks: Vec<_> = above
             .filter_map(|row| Some((order.places(row..row + 1), order.block(part, [row, column])?)))
             .collect();

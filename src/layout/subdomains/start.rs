@@ -71,7 +71,7 @@ impl Starts<'_> {
             0 => vec![Start::Spread, Start::Given, Start::Level],
             _ => vec![Start::Held],
         };
-        let is_trusted = self.earlier.goals.iter().all(|goal| goal.estimate.relative() < TRUSTED);
+        let is_trusted = self.earlier.goals.iter().any(|goal| goal.estimate.relative() < TRUSTED);
         if self.earlier.rounds > 0 {
             order.insert(
                 if is_trusted || self.problem.system.time.is_some() { 0 } else { order.len() },
