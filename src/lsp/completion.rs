@@ -50,8 +50,8 @@ fn offers(before: &Statement, outline: &Outline) -> Vec<Offer> {
     };
     let assigned = before.text.split_once('=').map(|(name, _)| name.trim());
     match (before.block.as_str(), assigned) {
-        ("", _) if before.is_empty() => [entries(STATEMENTS), keys(|name| Some(name))].concat(),
-        ("sweep", None) => [own("param"), keys(|name| Some(name))].concat(),
+        ("", _) if before.is_empty() => [entries(STATEMENTS), keys(|name| name.into())].concat(),
+        ("sweep", None) => [own("param"), keys(|name| name.into())].concat(),
         ("reference", None) => own("goal"),
         ("unknowns", Some(_)) => entries(KINDS),
         ("", Some(name)) if name.eq_ignore_ascii_case("coordinates") => {
