@@ -32,7 +32,7 @@ impl Fronts {
         // What earlier fronts leave, with its ranks, by the first of those.
         let mut updates: HashMap<usize, Vec<(&[usize], Mat<f64>)>> = HashMap::new();
         let mut fronts = Vec::new();
-        for (own, later) in &order.fronts {
+        for (own, later) in &order.elimination.fronts {
             let (mut starts, mut size) = (HashMap::new(), 0);
             for rank in own.clone().chain(later.iter().copied()) {
                 starts.insert(rank, size);

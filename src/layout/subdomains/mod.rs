@@ -12,6 +12,7 @@ mod column;
 mod decay;
 mod discrete;
 mod element;
+mod elimination;
 mod factors;
 mod field;
 mod first;

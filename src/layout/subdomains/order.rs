@@ -1,15 +1,10 @@
 //! An order of elimination that keeps groups of unknowns together, and the matrix in that order.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
-use faer::sparse::SymbolicSparseColMat;
-use faer::sparse::linalg::cholesky::{
-    CholeskySymbolicParams, SymbolicCholeskyRaw, SymmetricOrdering, factorize_symbolic_cholesky,
-};
-use faer::sparse::linalg::{SupernodalThreshold, SymbolicSupernodalParams};
-use faer::{Mat, Side};
+use faer::Mat;
 
+use super::elimination::{Elimination, Graph};
 use super::jacobian::Jacobian;
 use super::space::Space;
 
@@ -42,17 +37,7 @@ pub struct Order {
     starts: Vec<usize>,
     /// Each with the factor that makes its diagonal entry about 1.
     pub unknowns: Vec<(usize, f64)>,
-    /// Ranks that are eliminated together, and the later ones that this touches.
-    pub fronts: Vec<(Range<usize>, Vec<usize>)>,
-}
-
-/// Always supernodal. The blocks are large enough without merging fronts that differ.
-pub fn by_fronts() -> CholeskySymbolicParams<'static> {
-    CholeskySymbolicParams {
-        supernodal_flop_ratio_threshold: SupernodalThreshold(-1.0),
-        supernodal_params: SymbolicSupernodalParams { relax: None },
-        ..Default::default()
-    }
+    pub elimination: Elimination,
 }
 
 impl Part<'_> {
@@ -87,8 +72,8 @@ impl Part<'_> {
         Some(kept.map(|(j, (unknown, _))| (unknown, scale(j))).collect())
     }
 
-    /// The groups, each with those that it is coupled to, ascending. The outer ones come first.
-    fn graph(&self, has_inner: bool) -> (Vec<Group>, Vec<Vec<usize>>) {
+    /// The groups, and how they are coupled. The outer ones come first.
+    fn graph(&self, has_inner: bool) -> (Vec<Group>, Graph) {
         let (first, count) = (self.elements.start, self.elements.len());
         let kinds = [false, true].into_iter().filter(|&is_inner| has_inner || !is_inner);
         let groups: Vec<Group> = kinds
@@ -98,13 +83,9 @@ impl Part<'_> {
             let rows = self.jacobian.blocks[column].range(self.elements.clone());
             rows.map(move |(row, _)| [row - first, column - first])
         };
-        let within = (count..groups.len()).flat_map(|inner| [[inner, inner], [inner, inner - count]]);
-        let mut neighbours = vec![BTreeSet::new(); groups.len()];
-        for [a, b] in self.elements.clone().flat_map(blocks).chain(within) {
-            neighbours[a].insert(b);
-            neighbours[b].insert(a);
-        }
-        (groups, neighbours.into_iter().map(Vec::from_iter).collect())
+        let within = (count..groups.len()).map(|inner| [inner, inner - count]);
+        let graph = Graph::new(groups.len(), self.elements.clone().flat_map(blocks).chain(within));
+        (groups, graph)
     }
 }
 
@@ -115,37 +96,18 @@ impl Order {
         if !is_inner.contains(&false) {
             is_inner.fill(false);
         }
-        let (groups, neighbours) = part.graph(is_inner.contains(&true));
-        let (count, mut starts, mut rows) = (groups.len(), vec![0], Vec::new());
-        for (column, coupled) in neighbours.iter().enumerate() {
-            rows.extend(coupled.iter().filter(|&&row| row <= column));
-            starts.push(rows.len());
+        let (groups, graph) = part.graph(is_inner.contains(&true));
+        let elimination = graph.eliminate()?;
+        let (mut elements, mut neighbours, mut starts, mut unknowns) = (vec![], vec![], vec![0], vec![]);
+        for &node in &elimination.nodes {
+            let mut ranks: Vec<usize> = graph.0[node].iter().map(|&other| elimination.ranks[other]).collect();
+            ranks.sort_unstable();
+            neighbours.push(ranks);
+            elements.push(groups[node].element);
+            unknowns.extend(part.unknowns(groups[node], &is_inner)?);
+            starts.push(unknowns.len());
         }
-        let graph = SymbolicSparseColMat::new_checked(count, count, starts, None, rows);
-        let symbolic =
-            factorize_symbolic_cholesky(graph.as_ref(), Side::Upper, SymmetricOrdering::Amd, by_fronts())
-                .ok()?;
-        let (SymbolicCholeskyRaw::Supernodal(fronts), (sequence, ranks)) =
-            (symbolic.raw(), symbolic.perm()?.arrays())
-        else {
-            return None;
-        };
-        let front = |k: usize| {
-            (fronts.supernode_begin()[k]..fronts.supernode_end()[k], fronts.supernode(k).pattern().into())
-        };
-        let mut order = Self {
-            elements: sequence.iter().map(|&k| groups[k].element).collect(),
-            neighbours: sequence.iter().map(|&k| neighbours[k].iter().map(|&k| ranks[k]).collect()).collect(),
-            starts: vec![0],
-            unknowns: Vec::new(),
-            fronts: (0..fronts.n_supernodes()).map(front).collect(),
-        };
-        order.neighbours.iter_mut().for_each(|ranks| ranks.sort_unstable());
-        for group in sequence.iter().map(|&k| groups[k]) {
-            order.unknowns.extend(part.unknowns(group, &is_inner)?);
-            order.starts.push(order.unknowns.len());
-        }
-        Some(order)
+        Some(Self { elements, neighbours, starts, unknowns, elimination })
     }
 
     /// Of the unknowns of some ranks.
@@ -155,11 +117,7 @@ impl Order {
 
     /// Of a triangular factor.
     pub fn entries(&self) -> usize {
-        let of_front = |(own, later): &(Range<usize>, Vec<usize>)| {
-            let width = self.places(own.clone()).len();
-            width * (width + later.iter().map(|&rank| self.places(rank..rank + 1).len()).sum::<usize>())
-        };
-        self.fronts.iter().map(of_front).sum()
+        self.elimination.entries(|rank| self.places(rank..rank + 1).len())
     }
 
     /// For each column, the ranks of its blocks, ascending.

@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 use std::sync::atomic::AtomicBool;
 
 use super::assess::Assessor;
+use super::basis::Basis;
 use super::discrete::Discrete;
+use super::elimination::foreseen_entries;
 use super::first::most_subdomains;
 use super::form::Form;
 use super::functional::Quantity;
@@ -18,7 +20,7 @@ use super::pieces::Pieces;
 use super::refinement::Refinement;
 use super::shock::first_shock;
 use super::space::Space;
-use super::sparse::Breakdown;
+use super::sparse::{Breakdown, MOST_ENTRIES};
 use super::start::Starts;
 use super::stop::Stop;
 use crate::partition::Partition;
@@ -55,6 +57,12 @@ impl Task {
         self.field_tolerance.filter(|&tolerance| goals_are_met && pieces.field.size > tolerance)
     }
 
+    /// Whether the factorisation may be small enough. With time, each slab tells for itself.
+    pub fn fits(&self, partition: &Partition, basis_of: impl Fn(usize) -> Basis) -> bool {
+        partition.axes > partition.dim
+            || foreseen_entries(partition, |node| self.form.fields * basis_of(node).len()) <= MOST_ENTRIES
+    }
+
     /// Those of all goals, ascending.
     pub fn quantities(&self) -> Vec<Quantity> {
         let all: BTreeSet<Quantity> =
@@ -87,6 +95,9 @@ impl Round {
             (Refinement::new(&self.partition, aimed, marked)?, most_subdomains(&task.problem));
         while refinement.partition.cells().len() <= most {
             let (partition, basis_of) = (&refinement.partition, |node| refinement.basis(node));
+            if !task.fits(partition, basis_of) {
+                return Err(Stop::Unsolved(Failure::Linear(Breakdown::TooLarge), None));
+            }
             let space =
                 Space::new(&task.form, &task.problem.domain, partition, basis_of, self.space.as_ref());
             let space = space.map_err(Stop::Unplaced)?;

@@ -13,6 +13,7 @@ use super::form::Form;
 use super::pieces::Pieces;
 use super::round::{Round, Task};
 use super::space::Space;
+use super::sparse::MOST_GIGABYTES;
 use super::stop::Stop;
 use crate::layout::{Account, Answer, Ending, Event, Layout, Row, Status};
 use crate::partition::{Partition, Tree, outline};
@@ -40,13 +41,18 @@ impl Subdomains {
     pub fn new(problem: &Problem, settings: &Settings, threads: usize) -> Result<Self, String> {
         let (task, axes) =
             (task(problem, settings), problem.dim() + usize::from(problem.system.time.is_some()));
-        let partition = first::partition(problem, &task.form).ok_or_else(|| {
-            let limit = first::most_subdomains(problem);
-            format!("the domain and its data are too intricate: they need more than the limit of {limit} subdomains")
-        })?;
+        let too_intricate = |limit: String| {
+            format!("the domain and its data are too intricate: they need more than the limit of {limit}")
+        };
+        let partition = first::partition(problem, &task.form)
+            .ok_or_else(|| too_intricate(format!("{} subdomains", first::most_subdomains(problem))))?;
+        let basis = first::basis(problem, axes, task.tolerance);
+        if !task.fits(&partition, |_| basis.clone()) {
+            return Err(too_intricate(format!("{MOST_GIGABYTES} GB for a factorisation")));
+        }
         let pieces = Pieces {
             dim: problem.dim(),
-            basis: first::basis(problem, axes, task.tolerance),
+            basis,
             fields: task.form.fields,
             goal_count: task.form.goals.len(),
             end: problem.system.time.as_ref().map_or(0.0, |time| time.span[1]),

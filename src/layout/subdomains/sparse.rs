@@ -7,11 +7,13 @@ use faer::sparse::linalg::cholesky::{
 use faer::sparse::{SparseColMat, SymbolicSparseColMat};
 use faer::{Conj, Mat, Par, Side};
 
+use super::elimination::by_fronts;
 use super::fronts::Fronts;
-use super::order::{Order, Part, by_fronts};
+use super::order::{Order, Part};
 
-/// The most entries of the factors, which are 2 GB.
-pub const MOST_ENTRIES: usize = 250_000_000;
+/// Of the factors. The matrix and the smaller network's factors take nearly as much again.
+pub const MOST_GIGABYTES: usize = 2;
+pub const MOST_ENTRIES: usize = MOST_GIGABYTES * 1_000_000_000 / size_of::<f64>();
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Breakdown {

@@ -2,7 +2,7 @@
 
 use super::newton::Failure;
 use super::pieces::Pieces;
-use super::sparse::{Breakdown, MOST_ENTRIES};
+use super::sparse::{Breakdown, MOST_GIGABYTES};
 use crate::layout::Answer;
 use crate::partition::Site;
 
@@ -39,8 +39,7 @@ impl Stop {
                     Failure::Linear(Breakdown::Singular) => "the discrete equations are singular".into(),
                     Failure::Linear(Breakdown::TooLarge) => {
                         format!(
-                            "the next round would pass the limit of {} GB for a factorisation",
-                            8 * MOST_ENTRIES / 1_000_000_000
+                            "the next round would pass the limit of {MOST_GIGABYTES} GB for a factorisation"
                         )
                     }
                 };

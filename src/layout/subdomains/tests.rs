@@ -60,6 +60,14 @@ fn the_first_round_has_no_bound() {
 }
 
 #[test]
+fn a_body_too_intricate_for_the_memory_is_refused_at_once() {
+    let kinks: Vec<String> = (1..15).map(|i| format!("abs(x - {i}) + abs(y - {i}) + abs(z - {i})")).collect();
+    let case = case(&format!("domain = box(0..15, dim = 3)\nf = {}", kinks.join(" + ")));
+    let cause = Subdomains::new(&case.problem, &case.settings, 1).err().unwrap();
+    assert!(cause.contains("too intricate") && cause.contains("2 GB"), "{cause}");
+}
+
+#[test]
 fn materials_that_meet_in_a_point() {
     converges(&checkerboard(5.0), 1e-6, 5f64.sqrt());
     converges(&checkerboard(100.0), 1e-3, 10.0);
