@@ -73,7 +73,9 @@ fn volume_and_worst_defect(shape: Shape) -> (f64, f64) {
         let flux =
             dot(&rule.weight, &rule.x.iter().map(|x| dot(&field(x), &border.normal(x))).collect::<Vec<_>>());
         defects.entry(border.inner).and_modify(|defect| *defect -= flux);
-        border.outer.inspect(|&outer| drop(defects.entry(outer).and_modify(|defect| *defect += flux)));
+        if let Some(outer) = border.outer {
+            defects.entry(outer).and_modify(|defect| *defect += flux);
+        }
     }
     (total, defects.values().fold(0.0, |worst, defect| defect.abs().max(worst)))
 }

@@ -2,15 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use super::basis::DEGREES_APART;
-use super::decay::{Decay, Signs, shrinkage};
-use super::discrete::Discrete;
-use super::element::Element;
-use super::field::FieldError;
-use super::functional::{Functional, Quantity};
-use super::materials::Materials;
-use super::nested::{Gap, Weighted};
+use super::bar::decay::{Decay, Signs, shrinkage};
+use super::bar::field::FieldError;
+use super::bar::materials::Materials;
+use super::bar::nested::{Gap, Weighted};
+use super::galerkin::basis::DEGREES_APART;
+use super::galerkin::discrete::Discrete;
+use super::galerkin::element::Element;
 use super::pieces::{Assessment, Piece, Pieces};
+use super::weak::functional::{Functional, Quantity};
 use crate::expr::Interval;
 use crate::layout::GoalEstimate;
 use crate::partition::{AXES, Partition, Site};

@@ -1,7 +1,7 @@
 //! The first partition of a problem, and the degree of its polynomials.
 
-use super::basis::Basis;
-use super::form::{Form, interior_data};
+use super::galerkin::basis::Basis;
+use super::weak::form::{Form, interior_data};
 use crate::expr::{Expr, Field, Var};
 use crate::geometry::{Domain, Narrow, Shape};
 use crate::partition::{Partition, Plan, point, site};

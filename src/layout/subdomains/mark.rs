@@ -1,6 +1,8 @@
 //! Which subdomains to improve.
 
+use super::bar::field::{Source, share};
 use super::pieces::{Assessment, Piece, Pieces};
+use crate::layout::GoalEstimate;
 
 /// The subdomains that are left whole may keep this share of the tolerance, and the new ones take the rest.
 const KEPT_SHARE: f64 = 0.4;
@@ -39,4 +41,19 @@ pub fn mark(pieces: &Pieces, tolerance: f64) -> Vec<(usize, f64)> {
     order.truncate(count.clamp(1, FEW.max((MOST_SHARE * order.len() as f64) as usize)));
     let fair_share = KEPT_SHARE * tolerance / order.len() as f64;
     order.into_iter().map(|(need, node)| (node, need / fair_share)).collect()
+}
+
+impl Pieces {
+    /// The same pieces with the square of the fields' error as their only goal, so that they are refined for that.
+    pub(super) fn aimed_at_the_fields(&self) -> Self {
+        let (mut aimed, square) = (self.clone(), self.field.size.powi(2));
+        let total: f64 = self.field.sources.iter().map(Source::size).sum();
+        for (piece, source) in aimed.pieces.values_mut().zip(&self.field.sources) {
+            piece.shares = vec![square * share(source.size(), total)];
+            (piece.leaning, piece.fall) = (source.leaning, source.fall);
+        }
+        let estimate = GoalEstimate { network_value: 0.0, eta: 0.0, bar: square, scale: 1.0 };
+        aimed.goals = vec![Assessment { estimate, tentative_bar: square, round_off: 0.0 }];
+        aimed
+    }
 }

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::basis::Basis;
-use super::decay::Decay;
-use super::field::FieldError;
-use super::frame::Frame;
+use super::bar::decay::Decay;
+use super::bar::field::FieldError;
+use super::galerkin::basis::Basis;
+use super::galerkin::frame::Frame;
 use crate::layout::{Approximation, GoalEstimate, Values};
 use crate::partition::{AXES, Site, Tree, site};
 

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::basis::Basis;
+use super::galerkin::basis::Basis;
 use super::pieces::Pieces;
 use super::remedy::{Remedy, degree_in_layers};
 use super::stop::Stop;

@@ -1,8 +1,8 @@
 //! How a marked subdomain is improved: by a higher degree where the solution is smooth, by layers of falling
 //! degree around a singularity, and else by halving.
 
-use super::basis::{DEGREES_APART, LEAST_DEGREE, MOST_DEGREE};
-use super::decay::{REGULAR_RATE, shrinkage};
+use super::bar::decay::{REGULAR_RATE, shrinkage};
+use super::galerkin::basis::{DEGREES_APART, LEAST_DEGREE, MOST_DEGREE};
 use super::pieces::Piece;
 use crate::partition::{AXES, Cell, Corner, GRADING, Wish};
 

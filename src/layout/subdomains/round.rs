@@ -3,26 +3,26 @@
 use std::collections::BTreeSet;
 use std::sync::atomic::AtomicBool;
 
+use super::algebra::elimination::foreseen_entries;
+use super::algebra::newton::Failure;
+use super::algebra::sparse::{Breakdown, MOST_ENTRIES};
 use super::assess::Assessor;
-use super::basis::Basis;
-use super::discrete::Discrete;
-use super::elimination::foreseen_entries;
+use super::bar::materials::Materials;
+use super::bar::modes::solve_and_weigh_mode;
+use super::bar::nested::Weighing;
+use super::bar::passes::{Setback, solve_and_weigh};
 use super::first::most_subdomains;
-use super::form::Form;
-use super::functional::Quantity;
+use super::galerkin::basis::Basis;
+use super::galerkin::discrete::Discrete;
+use super::galerkin::space::Space;
 use super::mark::mark;
-use super::materials::Materials;
-use super::modes::solve_and_weigh_mode;
-use super::nested::Weighing;
-use super::newton::Failure;
-use super::passes::{Setback, solve_and_weigh};
 use super::pieces::Pieces;
 use super::refinement::Refinement;
 use super::shock::first_shock;
-use super::space::Space;
-use super::sparse::{Breakdown, MOST_ENTRIES};
 use super::start::Starts;
 use super::stop::Stop;
+use super::weak::form::Form;
+use super::weak::functional::Quantity;
 use crate::partition::Partition;
 use crate::problem::Problem;
 

@@ -8,13 +8,13 @@ use std::time::Duration;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
+use super::algebra::sparse::MOST_GIGABYTES;
 use super::first;
-use super::form::Form;
+use super::galerkin::space::Space;
 use super::pieces::Pieces;
 use super::round::{Round, Task};
-use super::space::Space;
-use super::sparse::MOST_GIGABYTES;
 use super::stop::Stop;
+use super::weak::form::Form;
 use crate::layout::{Account, Answer, Ending, Event, Layout, Row, Status};
 use crate::partition::{Partition, Tree, outline};
 use crate::problem::Problem;
@@ -25,12 +25,14 @@ const FINEST_TOLERANCE: f64 = 1e-12;
 /// How long the loop waits for a round, before it looks at its budget again.
 const PATIENCE: Duration = Duration::from_millis(100);
 
+/// The next round, and what hangs up when that is done.
+type Running = (JoinHandle<Result<Round, Stop>>, Receiver<()>);
+
 pub struct Subdomains {
     task: Arc<Task>,
     threads: Arc<ThreadPool>,
     last: Arc<Round>,
-    /// The next round, and what hangs up when that is done.
-    running: Option<(JoinHandle<Result<Round, Stop>>, Receiver<()>)>,
+    running: Option<Running>,
     is_due: bool,
     is_logged: bool,
     stop: Option<Stop>,
@@ -107,7 +109,7 @@ impl Subdomains {
         })
     }
 
-    fn begin(&self) -> (JoinHandle<Result<Round, Stop>>, Receiver<()>) {
+    fn begin(&self) -> Running {
         let (task, threads, last, (line, hung_up)) =
             (self.task.clone(), self.threads.clone(), self.last.clone(), channel());
         let work = move || {

@@ -1,8 +1,8 @@
 //! Where a field carries itself without diffusion, its slope can become infinite. The equation then no longer
 //! says which solution is meant.
 
-use super::discrete::Discrete;
-use super::factors::Factors;
+use super::galerkin::discrete::Discrete;
+use super::galerkin::factors::Factors;
 use crate::expr::{Derivative, Expr, Field, Tape, Var};
 use crate::partition::Site;
 use crate::problem::{Balance, Problem};

@@ -2,15 +2,14 @@
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use rayon::prelude::*;
 
-use super::discrete::Discrete;
-use super::factors::Factors;
-use super::form::Form;
-use super::newton::{Failure, Linearised, Newton};
+use super::algebra::newton::{Failure, Linearised, Newton};
+use super::algebra::sparse::Breakdown;
+use super::galerkin::discrete::Discrete;
+use super::galerkin::projection::project;
+use super::galerkin::space::Space;
 use super::pieces::Pieces;
-use super::space::Space;
-use super::sparse::Breakdown;
+use super::weak::form::Form;
 use crate::expr::{Field, Tape, Var};
 use crate::geometry::{Region, Sequence};
 use crate::partition::{Partition, Site};
@@ -18,9 +17,6 @@ use crate::problem::{Number, NumberKind, Problem, System};
 
 /// A solution with a larger bar may be an artefact of coarse subdomains, which finer ones would keep.
 const TRUSTED: f64 = 1e-2;
-
-/// All fields at a point.
-type Fields<'a> = &'a (dyn Fn(&Site) -> Vec<f64> + Sync);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Start {
@@ -166,21 +162,4 @@ fn held(space: &Space, time: usize, state: &[f64], x: &Site) -> Vec<f64> {
         space.of_field(element, field).enumerate().map(|(j, i)| table[(0, j)] * state[i]).sum()
     };
     (0..space.fields).map(value).collect()
-}
-
-/// Puts the nearest functions in the mean square into a state.
-pub fn project(space: &Space, fields: Fields, state: &mut [f64]) {
-    let of_element = |i: usize| {
-        let element = &space.elements[i];
-        let factors = Factors::new(element, &element.rule, Site::default(), 1);
-        let (values, weights) =
-            (element.rule.sites().map(|x| fields(&x)).collect::<Vec<_>>(), element.rule.weights());
-        let of_field = |field: usize| {
-            let weighted = values.iter().zip(&weights).map(|(values, w)| values[field] * w / element.measure);
-            factors.moments(&weighted.collect::<Vec<_>>(), 0)
-        };
-        (0..space.fields).flat_map(of_field).collect::<Vec<_>>()
-    };
-    let coefficients: Vec<f64> = space.own().into_par_iter().flat_map_iter(of_element).collect();
-    state[space.of_elements(&space.own())].copy_from_slice(&coefficients);
 }

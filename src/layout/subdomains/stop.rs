@@ -1,8 +1,8 @@
 //! Why the rounds end short of the tolerance, and what to try.
 
-use super::newton::Failure;
+use super::algebra::newton::Failure;
+use super::algebra::sparse::{Breakdown, MOST_GIGABYTES};
 use super::pieces::Pieces;
-use super::sparse::{Breakdown, MOST_GIGABYTES};
 use crate::layout::Answer;
 use crate::partition::Site;
 

@@ -2,10 +2,10 @@
 
 use std::iter::repeat;
 
-use super::basis::{Basis, LEAST_DEGREE, MOST_DEGREE};
-use super::decay::Decay;
-use super::field::{FieldError, Source};
-use super::frame::Frame;
+use super::bar::decay::Decay;
+use super::bar::field::{FieldError, Source};
+use super::galerkin::basis::{Basis, LEAST_DEGREE, MOST_DEGREE};
+use super::galerkin::frame::Frame;
 use super::pieces::{Assessment, Piece, Pieces};
 use crate::geometry::Surface;
 use crate::layout::{GoalEstimate, NamedTensor};

@@ -5,11 +5,11 @@
 
 use std::ops::Range;
 
-use super::discrete::{Discrete, Evaluation};
-use super::functional::Quantity;
-use super::inverse::Inverse;
-use super::jacobian::Jacobian;
-use super::space::Space;
+use crate::layout::subdomains::algebra::inverse::Inverse;
+use crate::layout::subdomains::galerkin::discrete::{Discrete, Evaluation};
+use crate::layout::subdomains::galerkin::jacobian::Jacobian;
+use crate::layout::subdomains::galerkin::space::Space;
+use crate::layout::subdomains::weak::functional::Quantity;
 use crate::partition::{AXES, dot, norm};
 
 /// Two rules that both miss a singularity can differ by this much less than they err.

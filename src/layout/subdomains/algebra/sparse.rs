@@ -29,7 +29,7 @@ pub struct Sparse {
 }
 
 enum Factors {
-    Cholesky(SymbolicCholesky<u32>, Vec<f64>),
+    Cholesky(Box<SymbolicCholesky<u32>>, Vec<f64>),
     Lu(Fronts),
 }
 
@@ -117,5 +117,6 @@ fn cholesky(upper: &SparseColMat<u32, f64>) -> Result<Option<Factors>, Breakdown
         stack,
         Default::default(),
     );
-    Ok(done.is_ok().then_some(()).map(|()| Factors::Cholesky(symbolic, values)))
+    let is_definite = done.is_ok();
+    Ok(is_definite.then(|| Factors::Cholesky(symbolic.into(), values)))
 }

@@ -6,12 +6,12 @@ use std::collections::BTreeMap;
 use faer::linalg::matmul::matmul;
 use faer::{Accum, Mat, Par};
 
-use super::column::Column;
 use super::factors::Factors;
-use super::kernel::Slot;
+use crate::layout::subdomains::weak::column::Column;
+use crate::layout::subdomains::weak::kernel::Slot;
 use crate::partition::Prism;
 
-/// The side and field of a block's rows, and of its columns.
+/// The side, or the element, and the field of a block's rows, and of its columns.
 pub type Corner = [(usize, usize); 2];
 
 /// One such product.

@@ -8,8 +8,8 @@ use rayon::prelude::*;
 
 use super::basis::Basis;
 use super::element::Element;
-use super::form::{Form, Integrand, Place};
 use crate::geometry::Domain;
+use crate::layout::subdomains::weak::form::{Form, Integrand, Place};
 use crate::partition::{Border, Bounds, Partition, Prism, Region, Rule, Site, norm};
 
 /// A state is a vector of each element's coefficients, field after field, and then the unknown numbers.

@@ -4,12 +4,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use rayon::prelude::*;
 
-use super::form::{Form, Place};
-use super::functional::Quantity;
 use super::jacobian::Jacobian;
-use super::kernel::{Kernel, Target};
 use super::local::{CHUNK, Local, Sums, Vector};
 use super::space::{Patch, Space};
+use crate::layout::subdomains::weak::form::{Form, Place};
+use crate::layout::subdomains::weak::functional::Quantity;
+use crate::layout::subdomains::weak::kernel::{Kernel, Target};
 use crate::partition::{Prism, dot};
 
 /// Patches whose sums are held at a time, before they are added up in a fixed order.

@@ -5,8 +5,8 @@ use std::ops::Range;
 use faer::Mat;
 
 use super::elimination::{Elimination, Graph};
-use super::jacobian::Jacobian;
-use super::space::Space;
+use crate::layout::subdomains::galerkin::jacobian::Jacobian;
+use crate::layout::subdomains::galerkin::space::Space;
 
 /// A diagonal entry below this share of its column's largest, as a pressure's may be, is no measure of it.
 const LEAST_DIAGONAL: f64 = 1e-8;

@@ -3,7 +3,7 @@
 use faer::{Mat, Side};
 use rayon::prelude::*;
 
-use super::element::{inner_products, product};
+use crate::layout::subdomains::galerkin::element::{inner_products, product};
 use crate::partition::dot;
 
 /// Blocks in a cycle.

@@ -1,9 +1,9 @@
 //! Solving the discrete equations, by steps that stay on the start's branch.
 
-use super::discrete::{Discrete, Evaluation};
 use super::inverse::Inverse;
-use super::jacobian::Jacobian;
 use super::sparse::{Breakdown, MOST_ENTRIES};
+use crate::layout::subdomains::galerkin::discrete::{Discrete, Evaluation};
+use crate::layout::subdomains::galerkin::jacobian::Jacobian;
 
 /// A step of this relative size is not taken: the adjoint corrects for it, and the rest is its square.
 const SETTLED: f64 = 1e-10;

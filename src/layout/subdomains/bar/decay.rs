@@ -4,7 +4,7 @@
 //! a strong singularity, far more than they gained. The power of the size by which the indicator fell when
 //! the subdomain was made tells which.
 
-use super::basis::DEGREES_APART;
+use crate::layout::subdomains::galerkin::basis::DEGREES_APART;
 use crate::partition::{Corner, Site};
 
 /// However fast the indicator fell, this many times what the coefficients promise is taken to be left.

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::form::Form;
-use super::space::Space;
 use crate::expr::{Expr, Field, Tape, Var};
+use crate::layout::subdomains::galerkin::space::Space;
+use crate::layout::subdomains::weak::form::Form;
 use crate::partition::Partition;
 use crate::problem::Problem;
 

@@ -1,9 +1,7 @@
 //! The error of the fields themselves, whatever the goals, and where it arises.
 
 use super::nested::Gap;
-use super::pieces::{Assessment, Pieces};
-use super::space::Space;
-use crate::layout::GoalEstimate;
+use crate::layout::subdomains::galerkin::space::Space;
 use crate::partition::{AXES, dot};
 
 /// On what the fall of the coefficients promises.
@@ -55,26 +53,11 @@ impl Source {
         Self { leaning, fall: share(outlook, whole) }
     }
 
-    fn size(&self) -> f64 {
+    pub fn size(&self) -> f64 {
         self.leaning.iter().sum()
     }
 }
 
-impl Pieces {
-    /// The same pieces with the square of the fields' error as their only goal, so that they are refined for that.
-    pub(super) fn aimed_at_the_fields(&self) -> Self {
-        let (mut aimed, square) = (self.clone(), self.field.size.powi(2));
-        let total: f64 = self.field.sources.iter().map(Source::size).sum();
-        for (piece, source) in aimed.pieces.values_mut().zip(&self.field.sources) {
-            piece.shares = vec![square * share(source.size(), total)];
-            (piece.leaning, piece.fall) = (source.leaning, source.fall);
-        }
-        let estimate = GoalEstimate { network_value: 0.0, eta: 0.0, bar: square, scale: 1.0 };
-        aimed.goals = vec![Assessment { estimate, tentative_bar: square, round_off: 0.0 }];
-        aimed
-    }
-}
-
-fn share(part: f64, whole: f64) -> f64 {
+pub fn share(part: f64, whole: f64) -> f64 {
     if part == 0.0 { 0.0 } else { part / whole }
 }

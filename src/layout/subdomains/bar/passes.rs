@@ -3,12 +3,12 @@
 
 use std::borrow::Cow;
 
-use super::discrete::Discrete;
-use super::functional::Quantity;
-use super::inverse::Inverse;
 use super::nested::{Gap, Weighing, Weighted, places};
-use super::newton::{Failure, Linearised, Newton};
-use super::space::Space;
+use crate::layout::subdomains::algebra::inverse::Inverse;
+use crate::layout::subdomains::algebra::newton::{Failure, Linearised, Newton};
+use crate::layout::subdomains::galerkin::discrete::Discrete;
+use crate::layout::subdomains::galerkin::space::Space;
+use crate::layout::subdomains::weak::functional::Quantity;
 
 /// The slabs' matrices are kept for the way back up to this many entries, or 400 MB, and else made again.
 const MOST_KEPT: usize = 50_000_000;

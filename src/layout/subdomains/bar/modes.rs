@@ -3,15 +3,15 @@
 //! An eigenvalue's adjoint is its own mode. Every mode whose error could carry it past the wanted one adds to
 //! that one's indicators, so a multiple eigenvalue, or two that are about to swap, need no case of their own.
 
-use super::discrete::Discrete;
-use super::functional::Quantity;
-use super::inverse::Inverse;
 use super::nested::{Gap, Weighing, Weighted};
-use super::newton::{Failure, Newton};
 use super::passes::{Setback, solve_and_weigh};
-use super::spectrum::Spectrum;
-use super::start::project;
 use crate::expr::arbitrary;
+use crate::layout::subdomains::algebra::inverse::Inverse;
+use crate::layout::subdomains::algebra::newton::{Failure, Newton};
+use crate::layout::subdomains::algebra::spectrum::Spectrum;
+use crate::layout::subdomains::galerkin::discrete::Discrete;
+use crate::layout::subdomains::galerkin::projection::project;
+use crate::layout::subdomains::weak::functional::Quantity;
 use crate::partition::{Bounds, dot};
 
 const EIGENVALUE: Quantity = Quantity::Number(0);

@@ -5,10 +5,10 @@ use std::ops::Range;
 use faer::Mat;
 use faer::linalg::solvers::Solve;
 
-use super::jacobian::{Jacobian, add_product};
 use super::order::Part;
-use super::space::Space;
 use super::sparse::{Breakdown, Sparse};
+use crate::layout::subdomains::galerkin::jacobian::{Jacobian, add_product};
+use crate::layout::subdomains::galerkin::space::Space;
 use crate::partition::dot;
 
 pub struct Inverse {

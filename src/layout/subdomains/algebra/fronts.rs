@@ -14,6 +14,9 @@ use super::order::{Order, Part};
 
 pub struct Fronts(Vec<Front>);
 
+/// What a front leaves to the later ones: some ranks, and a matrix to add there.
+type Update<'a> = (&'a [usize], Mat<f64>);
+
 /// Of [A B; C D], whose first unknowns are eliminated.
 struct Front {
     own: Range<usize>,
@@ -29,8 +32,8 @@ struct Front {
 impl Fronts {
     pub fn new(part: &Part, order: &Order) -> Self {
         let places = |rank: usize| order.places(rank..rank + 1);
-        // What earlier fronts leave, with its ranks, by the first of those.
-        let mut updates: HashMap<usize, Vec<(&[usize], Mat<f64>)>> = HashMap::new();
+        // By the first of their ranks.
+        let mut updates: HashMap<usize, Vec<Update>> = HashMap::new();
         let mut fronts = Vec::new();
         for (own, later) in &order.elimination.fronts {
             let (mut starts, mut size) = (HashMap::new(), 0);

@@ -7,11 +7,11 @@ use faer::Mat;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-use super::discrete::Discrete;
 use super::inverse::Inverse;
-use super::jacobian::Jacobian;
 use super::krylov::{Krylov, Ritz};
 use super::newton::Failure;
+use crate::layout::subdomains::galerkin::discrete::Discrete;
+use crate::layout::subdomains::galerkin::jacobian::Jacobian;
 
 /// Modes beyond the wanted one, and half as many again as its number, which show whether any could overtake it.
 const GUARD: usize = 4;

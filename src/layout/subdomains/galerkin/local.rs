@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 
 use faer::Mat;
 
-use super::blocks::{Blocks, finite};
-use super::column::Column;
+use super::blocks::{Blocks, Corner, finite};
 use super::element::Element;
 use super::factors::Factors;
-use super::kernel::{Input, Kernel, Slot, Target};
 use super::space::{Patch, Space};
 use crate::expr::Interval;
+use crate::layout::subdomains::weak::column::Column;
+use crate::layout::subdomains::weak::kernel::{Input, Kernel, Slot, Target};
 use crate::partition::{Prism, Site};
 
 /// Points of a section that are taken at a time, so that their tables stay in the cache.
@@ -34,7 +34,7 @@ pub struct Sums {
     /// A term, its integral, and that of its modulus.
     pub terms: Vec<(usize, f64, f64)>,
     /// Blocks of the Jacobian, each with the element and field of its rows and of its columns.
-    pub blocks: Vec<([(usize, usize); 2], Mat<f64>)>,
+    pub blocks: Vec<(Corner, Mat<f64>)>,
 }
 
 impl Sums {
@@ -123,7 +123,7 @@ impl<'a> Local<'a> {
                 _ => {}
             }
         }
-        let placed = |(corner, block): ([(usize, usize); 2], _)| {
+        let placed = |(corner, block): (Corner, _)| {
             (corner.map(|(side, field)| (self.patch.elements[side], field)), block)
         };
         sums.blocks.extend(blocks.iter().flat_map(Blocks::sums).map(placed));
