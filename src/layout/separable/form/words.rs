@@ -91,12 +91,10 @@ impl<'a> Alphabet<'a> {
                 product.symbols.iter().copied().filter(|&var| var != PENALTY).collect();
             // The adjoint field sorts last, and is the test function.
             fields.sort_by(|a, b| b.cmp(a));
-            let primal = || fields.iter().filter(|&&var| !Field::Z.owns(var));
-            if primal().count() > degree || !fields.iter().all(|var| var.is_field()) {
-                return Err(format!(
-                    "{} {beyond}",
-                    self.quote(&primal().map(|&var| Expr::from(var)).product())
-                ));
+            let primal: Vec<Var> = fields.iter().copied().filter(|&var| !Field::Z.owns(var)).collect();
+            if primal.len() > degree || !fields.iter().all(|var| var.is_field()) {
+                let powers = primal.chunk_by(Var::eq).map(|same| Expr::from(same[0]).pow(same.len() as f64));
+                return Err(format!("{} {beyond}", self.quote(&powers.product())));
             } else if product.coefficient != 0.0 {
                 let joints =
                     product.joints.values().map(|joint| self.joint(joint)).collect::<Result<_, _>>()?;
