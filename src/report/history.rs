@@ -62,7 +62,7 @@ pub fn section(page: &mut Page, rows: &[Row], goals: &[String], point_epochs: &[
         }
         Some(Row { epoch, .. }) if trained => {
             notes.push(format!(
-                "The run began with one network, and epoch {epoch} was its first round on subdomains."
+                "The run began with one network, and epoch {epoch} was its first round in another layout."
             ));
         }
         Some(_) => notes.push("Here an epoch is a round of solving, estimating and refining.".into()),

@@ -2,6 +2,7 @@
 
 mod budget;
 mod choice;
+mod detour;
 mod fallback;
 mod guided;
 mod job;

@@ -42,6 +42,10 @@ impl Relay {
         Ok(Self { job: job.clone(), single: job.single(Some(single))?, subdomains, course })
     }
 
+    pub fn has_gone_over(&self) -> bool {
+        self.subdomains.is_some()
+    }
+
     fn leg(&self, turn: Turn) -> &dyn Layout {
         match &self.subdomains {
             Some(subdomains) if turn == Turn::Subdomains => subdomains,

@@ -1,6 +1,7 @@
 //! Building a run's layout, anew or from its state.
 
 use super::choice::{Choice, choose, is_open};
+use super::detour::Detour;
 use super::fallback::Fallback;
 use super::guided::Guided;
 use super::job::Job;
@@ -29,7 +30,7 @@ impl<L: Layout<State: Into<State>, Solution: Into<Solution>>> AnyLayout for L {
 pub fn start(job: &Job, events: &mut Vec<Event>) -> Result<Box<dyn AnyLayout>, String> {
     Ok(match choose(&job.problem, &job.settings) {
         Choice::Single => Box::new(job.single(None)?),
-        Choice::Relay => Box::new(Relay::new(job)?),
+        Choice::Relay => Box::new(Detour::new(job, Relay::new(job)?, None)?),
         Choice::Guided => Box::new(Guided::new(job)?),
         Choice::Subdomains => or_single(job.subdomains(None), "subdomains", job, events)?,
         Choice::Separable => or_single(Fallback::new(job, None), "separable products", job, events)?,
@@ -68,7 +69,12 @@ pub fn restore(job: &Job, state: State) -> Result<Box<dyn AnyLayout>, String> {
         State::Single(state) => Box::new(job.single(Some(state))?),
         State::Subdomains(pieces) => Box::new(job.subdomains(Some(pieces))?),
         State::Separable(products, network) => Box::new(Fallback::new(job, Some((products, network)))?),
-        State::Relay(single, pieces, course) => Box::new(Relay::restore(job, single, pieces, course)?),
+        State::Relay(single, pieces, course) => {
+            Box::new(Detour::new(job, Relay::restore(job, single, pieces, course)?, None)?)
+        }
+        State::Detour(single, pieces, course, products) => {
+            Box::new(Detour::new(job, Relay::restore(job, single, Some(pieces), course)?, Some(*products))?)
+        }
         State::Guided(single, pieces, ending) => Box::new(Guided::restore(job, single, pieces, ending)?),
     })
 }

@@ -20,6 +20,8 @@ pub enum State {
     Separable(separable::State, Option<single::State>),
     /// The subdomains are there once the run has gone over to them.
     Relay(single::State, Option<Pieces>, Course),
+    /// A relay that has turned to products before its subdomains.
+    Detour(single::State, Pieces, Course, Box<separable::State>),
     /// With how the subdomains ended, if they have given up.
     Guided(single::State, Pieces, Option<Ending>),
 }

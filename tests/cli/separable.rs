@@ -36,3 +36,13 @@ fn one_network_goes_on_where_the_products_give_up() {
     folder.run("out", &[]).exits(3).complains("one network takes the place of separable products");
     folder.resume("out", &["--set", "step_limit=34"]).exits(3);
 }
+
+#[test]
+fn a_cube_in_space_goes_from_one_network_to_products_and_resumes_there() {
+    let folder = Folder::with("domain = box(0..1, dim = 3)\nf = 1");
+    folder.run("out", &[]).exits(0).complains("goes over to separable products");
+    folder.resume("out", &["--set", "tolerance=1e-8"]).exits(0).prints("layout:  separable");
+    let result = folder.result("out");
+    let goal = |key: &str| result["goals"]["J"][key].as_f64().unwrap();
+    assert!((goal("value") - 0.0201685003187853).abs() <= goal("error_bar"));
+}

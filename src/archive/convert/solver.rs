@@ -61,6 +61,9 @@ impl Stored for Checkpoint {
             State::Relay(single, pieces, course) => {
                 (Some(single), pieces.as_ref(), Some(course.store()), None)
             }
+            State::Detour(single, pieces, course, _) => {
+                (Some(single), Some(pieces), Some(course.store()), None)
+            }
             State::Guided(single, pieces, ending) => (Some(single), Some(pieces), None, ending.store()),
         };
         let (single, subdomains) = (single.map(Stored::store), subdomains.map(Stored::store));
@@ -69,7 +72,11 @@ impl Stored for Checkpoint {
             seconds: self.spent.seconds,
             single,
             subdomains,
-            separable: if let State::Separable(state, _) = &self.state { Some(state.store()) } else { None },
+            separable: match &self.state {
+                State::Separable(products, _) => Some(products.store()),
+                State::Detour(.., products) => Some(products.store()),
+                _ => None,
+            },
             relay,
             guide_ending,
         }
@@ -78,7 +85,13 @@ impl Stored for Checkpoint {
     fn load(stored: schema::Solver) -> Result<Self, String> {
         let spent = Spent { steps: stored.steps, seconds: stored.seconds };
         if let Some(products) = load(stored.separable)? {
-            return Ok(Self { spent, state: State::Separable(products, load(stored.single)?) });
+            let state = match (load(stored.single)?, load(stored.subdomains)?, load(stored.relay)?) {
+                (Some(single), Some(pieces), Some(course)) => {
+                    State::Detour(single, pieces, course, Box::new(products))
+                }
+                (network, ..) => State::Separable(products, network),
+            };
+            return Ok(Self { spent, state });
         }
         let state = match (load(stored.single)?, load(stored.subdomains)?, load(stored.relay)?) {
             (Some(single), None, None) => State::Single(single),

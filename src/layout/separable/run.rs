@@ -12,7 +12,7 @@ use super::round::Round;
 use super::state::{PATIENCE, State};
 use super::trains::{Cores, Trains};
 use super::trust::Record;
-use super::wells::has_one_well;
+use super::wells::{UNCOUPLED, has_one_well};
 use crate::layout::{Account, Answer, Ending, Event, GoalEstimate, Layout, Row, Status};
 use crate::problem::Problem;
 use crate::settings::{Settings, limits};
@@ -65,6 +65,17 @@ impl Separable {
             return Err("its trains do not belong to this problem".into());
         }
         Ok(Self { problem: problem.clone(), weak, rules, settings: settings.clone(), state, round: None })
+    }
+
+    /// Whether the operator is a sum over the axes, and all data separates. The ranks then stay low.
+    pub fn is_uncoupled(&self) -> bool {
+        let states = self.weak.operator.groups.iter().flat_map(|(_, automaton)| &automaton.states);
+        self.weak.joints.is_empty() && states.max().is_some_and(|&rank| rank <= UNCOUPLED)
+    }
+
+    /// Whether it has reached one of its limits.
+    pub fn has_given_up(&self) -> bool {
+        self.state.next.is_err()
     }
 
     /// Estimates a solved round, plans the next and keeps the better answer.

@@ -15,12 +15,12 @@ const STILL: f64 = 0.995;
 /// Two products that overlap less than this lie in different wells.
 const SAME: f64 = 0.5;
 /// The rank of a sum of operators on one axis each, which has a single well.
-const UNCOUPLED: i64 = 2;
+pub const UNCOUPLED: usize = 2;
 
 /// Whether descents from random places, each of which searches a whole axis at a time, all end in one product.
 pub fn has_one_well(discrete: &Discrete) -> Fallible<bool> {
     let operator = &discrete.forms.operator;
-    if operator.0.iter().all(|core| core.size()[0] <= UNCOUPLED) {
+    if operator.0.iter().all(|core| core.size()[0] as usize <= UNCOUPLED) {
         return Ok(true);
     }
     let (mut rng, mut first) = (ChaCha8Rng::seed_from_u64(0), None::<Train>);

@@ -48,9 +48,15 @@ pub struct Form {
 /// The coordinates that are held fixed, and not integrated over.
 pub type Places = BTreeMap<usize, f64>;
 
+/// The number of a letter for each axis, and a weight.
+type Word = (Vec<usize>, f64);
+
+/// An axis and a letter, with the bits of its place.
+type LetterKey = (usize, Expr, [Role; 2], Option<u64>, i32);
+
 /// The words of forms that take none, one and two functions, by their joints.
 #[derive(Default)]
-pub struct Words([BTreeMap<Vec<usize>, Vec<(Vec<usize>, f64)>>; 3]);
+pub struct Words([BTreeMap<Vec<usize>, Vec<Word>>; 3]);
 
 /// What the forms of one problem share.
 pub struct Alphabet<'a> {
@@ -59,7 +65,7 @@ pub struct Alphabet<'a> {
     accuracy: f64,
     /// By axis. The first three have no factor, and the values of none, one and two functions.
     pub letters: Vec<Vec<Letter>>,
-    numbers: HashMap<(usize, Expr, [Role; 2], Option<u64>, i32), usize>,
+    numbers: HashMap<LetterKey, usize>,
     pub joints: Vec<(Expr, Joint)>,
 }
 
