@@ -48,11 +48,11 @@ class Run:
             "default": f"{common}\nresample {{ at = {resampled_at(self.case)} }}\n",
         }[self.sampling]
 
-    def solve(self, binary: str, threads: int) -> None:
+    def solve(self, binary: str, threads: int, settings: list[str]) -> None:
         shutil.rmtree(self.path, ignore_errors=True)
-        keys = {"seed": self.seed, "train.log_every": LOG_EVERY[self.case], "time_limit": "none"}
+        own = [f"seed={self.seed}", f"train.log_every={LOG_EVERY[self.case]}", "time_limit=none"]
         command = [binary, "run", "-", "--quiet", "--no-report", f"--threads={threads}"]
-        command += [f"--out={self.path}", *(f"--set={key}={value}" for key, value in keys.items())]
+        command += [f"--out={self.path}", *(f"--set={setting}" for setting in own + settings)]
         subprocess.run(command, input=self.script(), text=True, check=True, stdout=subprocess.PIPE)
 
     def errors(self, corrected: bool = False) -> dict[int, float]:
@@ -119,6 +119,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--bin", default=str(ROOT / "target/release/goalpost"))
     parser.add_argument("--out", type=Path, default=ROOT / "runs/paper")
+    parser.add_argument("--cases", nargs="+", choices=LOG_EVERY, default=list(LOG_EVERY))
+    parser.add_argument("--set", action="append", default=[], help="KEY=VALUE for each new run")
     parser.add_argument("--seeds", type=int, default=3)
     parser.add_argument("--threads", type=int, default=1)
     parser.add_argument("--picture", type=Path, help="where to draw the curves")
@@ -128,8 +130,8 @@ def main() -> None:
     plan = product(range(arguments.seeds), LOG_EVERY, COLOURS)
     runs = [Run(case, sampling, seed, arguments.out) for seed, case, sampling in plan]
     for run in runs:
-        if not (run.is_finished() or arguments.no_solve):
-            run.solve(arguments.bin, arguments.threads)
+        if run.case in arguments.cases and not (run.is_finished() or arguments.no_solve):
+            run.solve(arguments.bin, arguments.threads, arguments.set)
     runs = [run for run in runs if run.is_finished()]
     for corrected, title in [(False, "J(u_θ)"), (True, "J(u_θ) + η")]:
         print(f"\nThe error of {title}, by seed:\n")
