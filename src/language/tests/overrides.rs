@@ -48,7 +48,7 @@ fn like_primal_copies_and_the_adjoints_keys_win() {
 #[test]
 fn every_value_of_every_key_has_an_effect_that_resolving_keeps() {
     for key in KEYS.iter() {
-        let is_layout = key.name.ends_with("layout");
+        let is_layout = key.name.ends_with("layout") || key.name.ends_with("rank");
         let plain = script(if is_layout { "" } else { "train { epochs = 100 }\nadjoint { width = 5 }" });
         let values = match key.kind {
             Type::Whole(..) | Type::Epochs => vec!["3", "4"],

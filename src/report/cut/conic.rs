@@ -7,8 +7,8 @@ use crate::geometry::Surface;
 
 /// Coefficients that differ by less, with the largest being 1, differ by round-off.
 const ROUND_OFF: f64 = 1e-11;
-/// To half an ellipse. A circle that fills a figure is then a third of a pixel off.
-const CHORDS: usize = 32;
+/// To half an ellipse. A circle that fills a figure is then a thirtieth of a pixel off, so thin rings keep their width.
+const CHORDS: usize = 96;
 
 /// The coefficients of s², st, t², s, t and 1 in a function that vanishes on the conic.
 #[derive(Clone, Copy)]
