@@ -9,9 +9,6 @@ const KEPT_SHARE: f64 = 0.4;
 /// A round aims to shrink the bar by at most this factor. Indicators far below the largest are often only the
 /// echo of those.
 const MOST_GAIN: f64 = 100.0;
-/// A round divides at most this share of many subdomains, so that its cost can be told from the last one's.
-const MOST_SHARE: f64 = 0.4;
-const FEW: usize = 64;
 
 /// The nodes to improve, the worst first, each with the factor by which its error should fall.
 pub fn mark(pieces: &Pieces, tolerance: f64) -> Vec<(usize, f64)> {
@@ -38,7 +35,7 @@ pub fn mark(pieces: &Pieces, tolerance: f64) -> Vec<(usize, f64)> {
         !kept.iter().any(|&sum| sum > aim)
     };
     let count = order.len() - order.iter().rev().take_while(is_kept).count();
-    order.truncate(count.clamp(1, FEW.max((MOST_SHARE * order.len() as f64) as usize)));
+    order.truncate(count.max(1));
     let fair_share = KEPT_SHARE * tolerance / order.len() as f64;
     order.into_iter().map(|(need, node)| (node, need / fair_share)).collect()
 }

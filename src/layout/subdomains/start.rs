@@ -17,6 +17,8 @@ use crate::problem::{Number, NumberKind, Problem, System};
 
 /// A solution with a larger bar may be an artefact of coarse subdomains, which finer ones would keep.
 const TRUSTED: f64 = 1e-2;
+/// Beyond so many unknowns a fresh start is dear, and a solution with any digit is trusted.
+const CHEAP: usize = 3_000;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Start {
@@ -67,7 +69,8 @@ impl Starts<'_> {
             0 => vec![Start::Spread, Start::Given, Start::Level],
             _ => vec![Start::Held],
         };
-        let is_trusted = self.earlier.goals.iter().any(|goal| goal.estimate.relative() < TRUSTED);
+        let trusted = if space.unknowns() > CHEAP { 1.0 } else { TRUSTED };
+        let is_trusted = self.earlier.goals.iter().any(|goal| goal.estimate.relative() < trusted);
         if self.earlier.rounds > 0 {
             order.insert(
                 if is_trusted || self.problem.system.time.is_some() { 0 } else { order.len() },

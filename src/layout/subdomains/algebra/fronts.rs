@@ -9,6 +9,7 @@ use std::ops::Range;
 use faer::linalg::matmul::matmul;
 use faer::linalg::solvers::{PartialPivLu, Solve};
 use faer::{Accum, Mat, Par};
+use rayon::prelude::*;
 
 use super::order::{Order, Part};
 
@@ -29,52 +30,73 @@ struct Front {
     below: Mat<f64>,
 }
 
-impl Fronts {
-    pub fn new(part: &Part, order: &Order) -> Self {
+impl Front {
+    /// `updates` are those that earlier fronts have left to its ranks.
+    fn new<'a>(
+        part: &Part,
+        order: &Order,
+        (own, later): &'a (Range<usize>, Vec<usize>),
+        updates: Vec<Update>,
+    ) -> (Self, Update<'a>) {
         let places = |rank: usize| order.places(rank..rank + 1);
-        // By the first of their ranks.
-        let mut updates: HashMap<usize, Vec<Update>> = HashMap::new();
-        let mut fronts = Vec::new();
-        for (own, later) in &order.elimination.fronts {
-            let (mut starts, mut size) = (HashMap::new(), 0);
-            for rank in own.clone().chain(later.iter().copied()) {
-                starts.insert(rank, size);
-                size += places(rank).len();
-            }
-            let mut whole = Mat::zeros(size, size);
-            for (a, b) in
-                own.clone().flat_map(|a| (a..own.end).chain(later.iter().copied()).map(move |b| (a, b)))
-            {
+        let (mut starts, mut size) = (HashMap::new(), 0);
+        for rank in own.clone().chain(later.iter().copied()) {
+            starts.insert(rank, size);
+            size += places(rank).len();
+        }
+        let mut whole = Mat::zeros(size, size);
+        for a in own.clone() {
+            for &b in order.columns()[a].iter().filter(|&&b| b >= a) {
                 for ranks in [[a, b], [b, a]].into_iter().take(if a == b { 1 } else { 2 }) {
                     let Some(block) = order.block(part, ranks) else { continue };
-                    whole
-                        .submatrix_mut(starts[&ranks[0]], starts[&ranks[1]], block.nrows(), block.ncols())
-                        .copy_from(block);
+                    let [top, left] = ranks.map(|rank| starts[&rank]);
+                    whole.submatrix_mut(top, left, block.nrows(), block.ncols()).copy_from(block);
                 }
             }
-            for (ranks, update) in own.clone().filter_map(|rank| updates.remove(&rank)).flatten() {
-                let into: Vec<usize> =
-                    ranks.iter().flat_map(|rank| starts[rank]..starts[rank] + places(*rank).len()).collect();
-                for (j, &column) in into.iter().enumerate() {
-                    let sums = whole.col_as_slice_mut(column);
-                    into.iter().zip(update.col_as_slice(j)).for_each(|(&row, entry)| sums[row] += entry);
+        }
+        for (ranks, update) in updates {
+            let runs: Vec<_> =
+                ranks.iter().map(|rank| starts[rank]..starts[rank] + places(*rank).len()).collect();
+            for (j, column) in runs.iter().cloned().flatten().enumerate() {
+                let (sums, mut entries) = (whole.col_as_slice_mut(column), update.col_as_slice(j));
+                for run in &runs {
+                    sums[run.clone()].iter_mut().zip(entries).for_each(|(sum, entry)| *sum += entry);
+                    entries = &entries[run.len()..];
                 }
             }
-            let own = order.places(own.clone());
-            let (a, b, c, d) = whole.split_at(own.len(), own.len());
-            let pivots = a.partial_piv_lu();
-            let (right, mut update) = (pivots.solve(b), d.to_owned());
-            matmul(&mut update, Accum::Add, c, &right, -1.0, Par::rayon(0));
-            if let Some(&first) = later.first() {
-                updates.entry(first).or_default().push((later, update));
+        }
+        let own = order.places(own.clone());
+        let (a, b, c, d) = whole.split_at(own.len(), own.len());
+        let pivots = a.partial_piv_lu();
+        let (right, mut update) = (pivots.solve(b), d.to_owned());
+        matmul(&mut update, Accum::Add, c, &right, -1.0, Par::rayon(0));
+        let later_places = later.iter().flat_map(|&rank| places(rank)).collect();
+        (Self { own, later: later_places, pivots, right, below: c.to_owned() }, (later, update))
+    }
+}
+
+impl Fronts {
+    pub fn new(part: &Part, order: &Order) -> Self {
+        let plans = &order.elimination.fronts;
+        // A front hands its update to the one that holds its first later rank. Those of one height are independent.
+        let parent =
+            |k: usize| plans[k].1.first().map(|&first| plans.partition_point(|plan| plan.0.end <= first));
+        let mut heights = vec![0; plans.len()];
+        for (k, parent) in (0..plans.len()).filter_map(|k| Some((k, parent(k)?))) {
+            heights[parent] = heights[parent].max(heights[k] + 1);
+        }
+        let mut sequence: Vec<usize> = (0..plans.len()).collect();
+        sequence.sort_by_key(|&k| heights[k]);
+        let (mut fronts, mut updates) = (Vec::new(), vec![Vec::new(); plans.len()]);
+        for level in sequence.chunk_by(|&a, &b| heights[a] == heights[b]) {
+            let tasks: Vec<_> = level.iter().map(|&k| (k, std::mem::take(&mut updates[k]))).collect();
+            let eliminate = |(k, updates): (usize, _)| (k, Front::new(part, order, &plans[k], updates));
+            for (k, (front, update)) in tasks.into_par_iter().map(eliminate).collect::<Vec<_>>() {
+                fronts.push(front);
+                if let Some(parent) = parent(k) {
+                    updates[parent].push(update);
+                }
             }
-            fronts.push(Front {
-                own,
-                later: later.iter().flat_map(|&rank| places(rank)).collect(),
-                pivots,
-                right,
-                below: c.to_owned(),
-            });
         }
         Self(fronts)
     }

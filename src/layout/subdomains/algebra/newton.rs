@@ -16,6 +16,8 @@ const LEAST_DAMPING: f64 = 1e-4;
 const MOST_SHORT_STEPS: usize = 25;
 /// While steps shrink this fast, the old factorisation serves.
 const FAST: f64 = 0.1;
+/// A step that shrinks the next one by this much has changed the Jacobian as little, and the adjoints may use it.
+const UNCHANGED: f64 = 1e-2;
 /// A field that is this much smaller than the largest may be all round-off.
 const NEGLIGIBLE: f64 = 1e-6;
 
@@ -99,19 +101,30 @@ impl Newton<'_> {
                 }
             };
             short_steps += usize::from(damping < 0.1);
-            state = self.coast(&at, trial, next, size);
+            let contraction = self.size(&next, &at.state, &step) / size;
+            let is_settled;
+            (state, is_settled) = self.coast(&at, trial, next, size);
+            if is_settled && contraction <= UNCHANGED {
+                return Ok(Linearised { evaluation: self.discrete.evaluate(&state), state, ..at });
+            }
         }
         Err(Failure::Diverged)
     }
 
-    /// Further steps with the same Jacobian, for as long as they shrink fast.
-    fn coast(&self, at: &Linearised, mut state: Vec<f64>, mut step: Vec<f64>, mut last: f64) -> Vec<f64> {
+    /// Further steps with the same Jacobian, for as long as they shrink fast, and whether they have settled.
+    fn coast(
+        &self,
+        at: &Linearised,
+        mut state: Vec<f64>,
+        mut step: Vec<f64>,
+        mut last: f64,
+    ) -> (Vec<f64>, bool) {
         loop {
             let (size, trial) = (self.size(&step, &state, &step), moved(&state, &step, 1.0));
             if size > FAST * last || size < 0.1 * SETTLED {
-                return state;
+                return (state, size <= SETTLED);
             }
-            let Some(next) = self.next_step(at, &state, &trial, |_| {}) else { return state };
+            let Some(next) = self.next_step(at, &state, &trial, |_| {}) else { return (state, false) };
             (state, step, last) = (trial, next, size);
         }
     }

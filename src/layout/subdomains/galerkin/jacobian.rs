@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
 use faer::Mat;
+use rayon::prelude::*;
 
 use super::space::Space;
 use crate::partition::dot;
@@ -81,7 +82,7 @@ impl Jacobian {
                 })
             })
         };
-        self.blocks.iter().enumerate().all(mirrors)
+        self.blocks.par_iter().enumerate().all(mirrors)
     }
 
     pub fn times(&self, space: &Space, vector: &[f64], transposed: bool) -> Vec<f64> {
