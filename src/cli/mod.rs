@@ -13,6 +13,7 @@ mod rebuild;
 mod resume;
 mod run;
 mod signals;
+mod single;
 mod source;
 mod study;
 mod summary;

@@ -1,12 +1,11 @@
-//! `goalpost resume`, and the way of a single run from its archive to its summary.
+//! `goalpost resume`.
 
-use super::args::{How, Resume};
-use super::{drive, output, study, summary};
+use super::args::Resume;
+use super::{output, single, study};
 use crate::archive::{Archive, Claim, RESULT, status_name};
 use crate::failure::Failure;
-use crate::language::Case;
 use crate::layout::Status;
-use crate::study::slurm::{self, Submission};
+use crate::study::slurm;
 
 /// The keys that say how far to go, and leave the problem and the networks as they are.
 const BUDGET_KEYS: [&str; 6] =
@@ -44,7 +43,7 @@ pub fn run(args: &Resume) -> Result<Status, Failure> {
     if claim.result.as_ref().is_some_and(|result| result.status == Status::Converged) {
         warn_of_idle_budget(&set, "the run has converged");
     }
-    single(claim, None, &set, &args.how)
+    single::finish(claim, None, &set, &args.how)
 }
 
 /// A run stops at its tolerance, however much budget is left.
@@ -55,36 +54,4 @@ fn warn_of_idle_budget(set: &[(String, String)], cause: &str) {
             "{cause}, so `{name}` changes nothing there; to go on, also set a smaller `tolerance`, or `tolerance=none`"
         ));
     }
-}
-
-/// Takes one run as far as it goes, or hands it to Slurm, and prints the result. `case` is the archive's
-/// problem where the caller has checked it already.
-pub fn single(
-    claim: Claim,
-    case: Option<Case>,
-    set: &[(String, String)],
-    how: &How,
-) -> Result<Status, Failure> {
-    let dir = claim.dir().to_owned();
-    if how.slurm && !drive::is_done(&claim, set) {
-        let result = drive::prepare(claim, set, how)?;
-        let threads = result.provenance.threads;
-        let id = Submission {
-            dir: &dir,
-            threads,
-            device: how.device,
-            jobs: None,
-            report: !how.no_report,
-            options: &how.sbatch,
-        }
-        .run()?;
-        summary::submitted(&id, &format!("writes {}", dir.display()), how)?;
-        if how.json {
-            output::print(&crate::archive::to_json(&result))?;
-        }
-        return Ok(Status::Finished);
-    }
-    let result = drive::run(claim, case, set, how)?;
-    summary::run(&dir, &result, how)?;
-    Ok(result.status)
 }

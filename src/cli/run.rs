@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::args::Run;
 use super::source::Checked;
-use super::{output, resume, signals, study};
+use super::{output, signals, single, study};
 use crate::archive::{self, Claim, Provenance, Recipe};
 use crate::failure::Failure;
 use crate::language::Case;
@@ -43,7 +43,7 @@ pub fn run(args: &Run) -> Result<Status, Failure> {
             let (title, resolved) = (case.title.clone(), script.resolved()?);
             let recipe = Recipe { title, script: text, resolved, provenance: provenance(&case) };
             let dir = dir()?;
-            resume::single(Claim::create(&dir, recipe)?, Some(case), &[], how)
+            single::finish(Claim::create(&dir, recipe)?, Some(case), &[], how)
                 .inspect_err(|_| Claim::discard_unbegun(&dir))
         }
         Checked::Study { mut cases, first } => {

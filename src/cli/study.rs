@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering;
 
 use super::args::{How, Resume};
 use super::progress::Progress;
-use super::{drive, output, resume, signals, summary};
+use super::{drive, output, signals, single, summary};
 use crate::archive::{self, Claim, Lock, Provenance, REPORT, Recipe, Study, StudyCase, to_json};
 use crate::failure::Failure;
 use crate::language::Case;
@@ -35,7 +35,7 @@ pub fn resume(mut study: Study, set: &[(String, String)], args: &Resume) -> Resu
     }
     if let Some(index) = args.case {
         let (claim, case) = claim_case(&study, &cases, index, how)?;
-        let status = resume::single(claim, case, &study.result.provenance.extended, how)?;
+        let status = single::finish(claim, case, &study.result.provenance.extended, how)?;
         // Where another process holds the lock, it will gather the tables itself.
         if !args.no_gather
             && let Ok(_lock) = Lock::take(&study.dir)

@@ -1,6 +1,6 @@
 //! What a script means where it says nothing, and where it may not stay silent.
 
-use super::written::{Formula, Line, WrittenGoal};
+use super::formula::{Formula, Line, WrittenGoal};
 use crate::expr::{Field, Var};
 use crate::language::evaluate::{Evaluator, Extent, Operand, Value, WrittenTerm};
 use crate::language::fault::{Fault, Outcome};

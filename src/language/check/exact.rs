@@ -1,7 +1,7 @@
 //! `exact` must solve the problem, or every error reported against it would be wrong.
 
 use super::Checker;
-use super::written::Formula;
+use super::formula::Formula;
 use crate::expr::{Derivative, Expr, Field, Rounded, Tape, Unary, Var};
 use crate::geometry::Region;
 use crate::language::fault::{Fault, Outcome, point_text, short_text};

@@ -1,7 +1,7 @@
 //! Goals as functions of integrals and point values.
 
 use super::Checker;
-use super::written::WrittenGoal;
+use super::formula::WrittenGoal;
 use crate::expr::{Binary, Expr, Op, Symbol, Tape, Unary, Var};
 use crate::geometry::{Points, Quadrature, Region};
 use crate::language::evaluate::{Extent, WrittenTerm};

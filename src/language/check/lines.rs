@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use super::formula::{Formula, Line, WrittenGoal};
 use super::place::Place;
-use super::written::{Formula, Line, WrittenGoal};
 use crate::expr::{Binary, Expr, Op, Symbol, Var};
 use crate::geometry::Selector;
 use crate::language::evaluate::{Evaluator, Extent, Operand, SHAPE_DERIVATIVE, Selection, WrittenTerm};

@@ -9,6 +9,7 @@ mod eigenvalue;
 mod elliptic;
 mod equations;
 mod exact;
+mod formula;
 mod gauges;
 mod goals;
 mod independence;
@@ -42,9 +43,10 @@ use crate::geometry::Domain;
 use crate::problem::{Problem, System, Truth, is_classical};
 use crate::settings::rules::Facts;
 use crate::settings::{Setting, Settings};
+use formula::WrittenGoal;
 use parts::Side;
 use samples::{Samples, State};
-use written::{Written, WrittenGoal};
+use written::Written;
 
 pub fn case(script: &Script) -> Result<Case, Faults> {
     let mut evaluator = Evaluator::new(&script.program, &script.sources);

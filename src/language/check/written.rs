@@ -3,28 +3,17 @@
 use std::collections::HashMap;
 
 use super::defaults::{check_declared, default_goal, poisson};
+use super::formula::{Formula, Line, WrittenGoal};
 use super::place::Place;
 use super::scene::Scene;
-use crate::expr::{Derivative, Expr, Var};
+use crate::expr::{Derivative, Var};
 use crate::geometry::Shape;
-use crate::language::evaluate::{Evaluator, Extent, Operand, Selection, WrittenTerm};
+use crate::language::evaluate::{Evaluator, Extent, Operand, Selection};
 use crate::language::fault::{Fault, Outcome, Span};
 use crate::language::parse::{Label, Relation};
 use crate::language::resolve::{Dependencies, Role};
 use crate::settings::Setting;
 use crate::settings::keys::Key;
-
-#[derive(Clone, Debug)]
-pub struct Formula {
-    pub expr: Expr,
-    pub span: Span,
-}
-
-/// Left side minus right side, for each component.
-pub struct Line {
-    pub exprs: Vec<Expr>,
-    pub span: Span,
-}
 
 pub struct Written {
     pub shape: Shape,
@@ -49,13 +38,6 @@ pub struct Written {
     pub selections: Vec<Selection>,
     pub goals: Vec<WrittenGoal>,
     pub keys: HashMap<&'static str, Setting>,
-}
-
-pub struct WrittenGoal {
-    pub name: String,
-    /// In `Var::Term`, which counts this goal's terms.
-    pub outer: Formula,
-    pub terms: Vec<WrittenTerm>,
 }
 
 impl Written {
