@@ -7,7 +7,7 @@ use faer::{Accum, Mat, MatRef, Par};
 
 use super::basis::{Basis, DEGREES_APART};
 use super::frame::Frame;
-use crate::partition::{Partition, Prism, Region, Rule, Site, dot, norm};
+use crate::partition::{Cell, Partition, Prism, Region, Rule, Site, dot, norm};
 
 /// A polynomial that the lower ones give to this relative mean square is left out: the rest is round-off.
 const DEPENDENT: f64 = 1e-13;
@@ -31,6 +31,8 @@ pub struct Element {
     section_mix: Option<Mat<f64>>,
     /// Bounds a gradient's square on the faces by that inside.
     trace_constant: f64,
+    /// Those on which that was measured.
+    faces: Vec<usize>,
     /// The value of each of the form's switches.
     pub switches: Vec<f64>,
 }
@@ -62,6 +64,7 @@ impl Element {
             mix: None,
             section_mix: None,
             trace_constant: (basis.degree * (basis.degree + 1)) as f64 / 2.0,
+            faces: cell.faces.clone(),
             basis,
             switches,
         };
@@ -74,6 +77,11 @@ impl Element {
             element.trace_constant = element.measure_trace_constant(partition).max(between_ends);
         }
         element
+    }
+
+    /// Whether it would come out the same if it were made anew, as it is when a run is resumed.
+    pub fn serves(&self, cell: &Cell, basis: &Basis) -> bool {
+        self.basis.degree == basis.degree && (self.region.is_box() || self.faces == cell.faces)
     }
 
     /// The factors along the line are orthogonal already.

@@ -67,9 +67,8 @@ impl<'a> Factors<'a> {
     /// For each function, its sum over the points with these weights.
     pub fn moments(&self, weighted: &[f64], channel: usize) -> Vec<f64> {
         let [across, along] = self.tables(channel);
-        // A copy is aligned alike in every run. faer's sums round differently where it is not.
-        let weighted = MatRef::from_column_major_slice(weighted, self.points, along.nrows()).to_owned();
-        let mut by_node = inner_products(across, weighted.as_ref());
+        let weighted = MatRef::from_column_major_slice(weighted, self.points, along.nrows());
+        let mut by_node = inner_products(across, weighted);
         if let Some(mix) = self.mix {
             by_node = inner_products(mix.as_ref(), by_node.as_ref());
         }

@@ -48,7 +48,7 @@ impl Patch {
 }
 
 impl Space {
-    /// Takes over the elements of an `earlier` space whose cells and degrees are unchanged.
+    /// Takes over the elements of an `earlier` space that are unchanged.
     pub fn new(
         form: &Form,
         domain: &Domain,
@@ -59,7 +59,7 @@ impl Space {
         let known: HashMap<usize, &Arc<Element>> =
             earlier.iter().flat_map(|space| &space.elements).map(|e| (e.node, e)).collect();
         let element = |&node: &usize| match (known.get(&node), basis_of(node)) {
-            (Some(&element), basis) if element.basis.degree == basis.degree => element.clone(),
+            (Some(&element), basis) if element.serves(&partition.cells()[&node], &basis) => element.clone(),
             (_, basis) => {
                 let switches = form.switches.at(&partition.cells()[&node].witness);
                 Arc::new(Element::new(partition, node, basis, switches))
