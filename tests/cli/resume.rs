@@ -42,6 +42,16 @@ fn survives_kills(optimizer: &str) {
 }
 
 #[test]
+fn fewer_epochs_end_a_round_that_has_begun() {
+    let train = "train { optimizer = adam, epochs = 100000, interior = 16 }\nadjoint { epochs = 1 }";
+    let folder = Folder::with(&format!("domain = box(0..1)\nf = exp(x)\nnetwork {{ width = 4 }}\n{train}"));
+    folder.run("out", &["--set", "step_limit=30"]).exits(3);
+    let epochs = folder.result("out")["epochs"].as_u64().unwrap() + 5;
+    folder.resume("out", &["--set", "step_limit=none", "--set", &format!("train.epochs={epochs}")]).exits(0);
+    assert_eq!(folder.result("out")["epochs"], epochs);
+}
+
+#[test]
 fn adam_survives_kills() {
     survives_kills("adam");
 }

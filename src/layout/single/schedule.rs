@@ -26,11 +26,15 @@ impl Single {
         (in_time && *indicator != Some(Indicator::None)).then_some(next)
     }
 
+    pub(super) fn has_epochs(&self, who: Who) -> bool {
+        let epoch = self.state.trainee(who).map_or(0, |trainee| trainee.learner.epoch);
+        self.plan(who).given.train.epochs.is_none_or(|epochs| epoch < epochs)
+    }
+
     pub(super) fn can_train(&self, who: Who) -> bool {
-        let Some(Trainee { learner, exhausted, .. }) = self.state.trainee(who) else { return false };
-        let has_epochs = self.plan(who).given.train.epochs.is_none_or(|epochs| learner.epoch < epochs);
+        let Some(Trainee { exhausted, .. }) = self.state.trainee(who) else { return false };
         let awaits_points = who == Who::Primal && self.next_resampling(self.state.resampled).is_some();
-        has_epochs && (!exhausted || awaits_points)
+        self.has_epochs(who) && (!exhausted || awaits_points)
     }
 
     /// How many of its given epochs an adjoint should have had by now. Where it depends on u, it keeps step

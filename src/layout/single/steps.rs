@@ -21,6 +21,8 @@ impl Layout for Single {
     }
 
     fn solve(&mut self, events: &mut Vec<Event>) -> Result<(), Ending> {
+        // A resumed run may have fewer epochs than its round was begun for.
+        self.state.round = self.state.round.filter(|&(who, _)| self.has_epochs(who));
         if let Some((who, until)) = self.state.round {
             self.train(who, until, events)?;
         }
